@@ -1,0 +1,59 @@
+"""Writing an XOR program as array equations."""
+
+from math import prod
+
+import numpy as np
+
+from .program import Program, Rows, Stage
+
+
+class Builder:
+    """Hands out row numbers in arrays of any shape, and records the XORs between them.
+
+    >>> builder = Builder()
+    >>> W = builder.input(2, 3)                      # two files of three segments
+    >>> parities = builder.xor("parity", W, axis=0)  # the XOR of both files
+    >>> builder.finish(parities).stages[0].operands.tolist()
+    [[0, 3], [1, 4], [2, 5]]
+    """
+
+    def __init__(self) -> None:
+        self._inputs = 0
+        self._rows = 0
+        self._stages: list[Stage] = []
+
+    def input(self, *shape: int) -> Rows:
+        """The next block of inputs. Declare all of them before the first XOR."""
+        assert not self._stages
+        self._inputs += prod(shape)
+        return self._new_rows(shape)
+
+    def xor(self, role: str, *terms: Rows, axis: int = -1) -> Rows:
+        """The XOR of all the terms along one axis, which the result no longer has."""
+        operands = np.moveaxis(np.concatenate(terms, axis), axis, -1)
+        *shape, arity = operands.shape
+        if arity == 1:
+            return operands[..., 0]
+        self._stages.append(Stage(role, operands.reshape(prod(shape), arity)))
+        return self._new_rows(tuple(shape))
+
+    def xor_groups(self, role: str, terms: Rows, group: Rows) -> Rows:
+        """XORs of unequal length: result g is the XOR of each `terms[i]` with `group[i] == g`."""
+        terms = terms.take(np.argsort(group, kind="stable"), axis=0)
+        sizes = np.bincount(group)
+        starts = np.cumsum(sizes) - sizes
+        result = np.empty((len(sizes), *terms.shape[1:]), np.intp)
+        for size in np.flatnonzero(np.bincount(sizes)):
+            alike = np.flatnonzero(sizes == size)
+            operands = terms.take(starts[alike, None] + np.arange(size), axis=0)
+            result[alike] = self.xor(role, operands, axis=1)
+        return result
+
+    def finish(self, *outputs: Rows) -> Program:
+        """The program that yields these rows, in this order, and computes nothing else."""
+        flat = np.concatenate([rows.ravel() for rows in outputs])
+        return Program(self._inputs, tuple(self._stages), flat).pruned()
+
+    def _new_rows(self, shape: tuple[int, ...]) -> Rows:
+        first, self._rows = self._rows, self._rows + prod(shape)
+        return np.arange(first, self._rows, dtype=np.intp).reshape(shape)

@@ -1,0 +1,48 @@
+"""Demand vectors and their types (the paper's Definition 4). Files count from 1."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+Demand = Sequence[int]
+
+
+def demand_type(demand: Demand, files: int) -> tuple[int, ...]:
+    """How many users request each file, largest first.
+
+    >>> demand_type([2, 2, 1], files=3)
+    (2, 1, 0)
+    """
+    counts = Counter(demand)
+    return tuple(sorted((counts[file] for file in range(1, files + 1)), reverse=True))
+
+
+def demand_types(files: int, users: int) -> Iterator[tuple[int, ...]]:
+    """Every demand type of an (N, K) system.
+
+    >>> list(demand_types(3, 3))
+    [(3, 0, 0), (2, 1, 0), (1, 1, 1)]
+    """
+
+    def split(left: int, places: int, most: int) -> Iterator[tuple[int, ...]]:
+        if left == 0:
+            yield (0,) * places
+            return
+        for count in range(min(left, most), -(-left // places) - 1, -1):
+            for rest in split(left - count, places - 1, count):
+                yield (count, *rest)
+
+    return split(users, files, users)
+
+
+def unrequested(demand: Demand, files: int) -> list[int]:
+    """The files that nobody asks for."""
+    return sorted(set(range(1, files + 1)) - set(demand))
+
+
+def covering_demand(files: int, users: int) -> list[int]:
+    """A demand for as many files as possible, in which only file 1 is requested twice or more.
+
+    >>> covering_demand(4, 6)
+    [1, 1, 1, 2, 3, 4]
+    """
+    return [1] * (users - files) + list(range(1, min(files, users) + 1))

@@ -1,0 +1,200 @@
+"""The scheme of Shao, Gómez-Vilardebó, Zhang and Tian, to be read beside their Section V.
+
+Arrays hold row numbers, not bytes, and their last axis is the channel: I or Q. Variables carry the
+paper's names. docs/scheme.md lists where this differs from the paper as printed, and why.
+"""
+
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from .builder import Builder
+from .errors import InputError
+from .leaders import Leaders
+from .limits import check_parameter
+from .pairs import divided, multiples, transformation
+from .partition import Partition
+from .program import Program, Rows
+from .scheme import Scheme
+from .subsets import choose, including, subsets, with_each, without_each
+from .theorems import cache_size, coded_rate, delivery_rate, segment_count, symbol_rate
+
+TERMS = -2  # the axis that is XORed away: the one before the channel
+
+
+class FullyDemanded(Scheme):
+    """Coded placement for systems in which every file is requested.
+
+    >>> scheme = FullyDemanded(files=3, users=6, r=1)
+    >>> scheme.segments, str(scheme.memory), str(scheme.rate([1, 1, 1, 1, 2, 3]))
+    (60, '11/15', '5/3')
+    """
+
+    name = "fully-demanded"
+
+    def __init__(self, files: int, users: int, r: int) -> None:
+        super().__init__(files, users)
+        if files > users:
+            raise InputError(
+                f"{files} files are too many for {users} users, as this scheme needs a user for "
+                f"each file: use at least {files} users or at most {users} files"
+            )
+        check_parameter(
+            "r", r, range(users), f"{users} users", files, lambda r: segment_count(users, r)
+        )
+        self.r = r
+        self.segments = segment_count(users, r)
+        self.memory = cache_size(files, users, r)
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return {"r": str(self.r)}
+
+    @cached_property
+    def partition(self) -> Partition:
+        return Partition(self.users, self.r)
+
+    # The rate (Section IV)
+
+    def _rate(self, d: Rows) -> Fraction:
+        return delivery_rate(self.files, np.bincount(d).tolist(), self.r)
+
+    def _surcharge(self, d: Rows) -> tuple[Fraction, str]:
+        if len(set(d.tolist())) == self.files:
+            return Fraction(0), ""
+        extra = self._rate(d) - symbol_rate(np.bincount(d).tolist(), self.r)
+        if self._sends_whole_files(d):
+            return extra, "the requested files were sent whole, which costs less than coding"
+        return extra, "parities of the unrequested files were sent as well"
+
+    def _sends_whole_files(self, d: Rows) -> bool:
+        return self._rate(d) < coded_rate(self.files, np.bincount(d).tolist(), self.r)
+
+    # Prefetching (Section V-B)
+
+    def _placement(self, k: int) -> Program:
+        builder, partition = Builder(), self.partition
+        W = builder.input(self.files, partition.pairs, 2)
+        uncoded = W[:, partition.cached_by(k)]
+        code = W[:, partition.s == k]  # the product code: a row for each file, a column for each R
+        column_parities = builder.xor("column parity", code, axis=0)
+        if self.r == 0:
+            return builder.finish(column_parities)
+        R_minus = subsets(self.users - 1, self.r - 1)[self._with_l(self.r - 1) :]
+        row_parities = builder.xor("row parity", code[1:, self._supersets(R_minus)], axis=TERMS)
+        return builder.finish(uncoded, column_parities, row_parities)
+
+    def _with_l(self, size: int) -> int:
+        """How many sets of this size hold l_k. It has place 0 in C_k, so they come first."""
+        return choose(self.users - 2, size - 1)
+
+    def _supersets(self, places: Rows) -> Rows:
+        """For each set of places in C_k, the numbers of the sets that have one more member."""
+        return self.partition.column(with_each(places, self.users - 1))
+
+    def _replacing_l(self, size: int) -> Rows:
+        """For each set that holds l_k, the sets with another user instead, among those without."""
+        sets = subsets(self.users - 1, size, first=self._with_l(size))
+        return self.partition.column(with_each(sets, self.users - 1)[..., 1:]) - len(sets)
+
+    # Delivery (Sections V-C and V-D)
+
+    def _delivery(self, d: Rows) -> Program:
+        builder, partition = Builder(), self.partition
+        W = builder.input(self.files, partition.pairs, 2)
+        if self._sends_whole_files(d):
+            return builder.finish(W[np.unique(d)])
+
+        T = transformation(d)
+        W_T = multiples(builder, "transformation", W)
+        R_plus, s = Leaders(partition.others, d, self.r + 1).sent()
+        t, s = R_plus, s[:, None]
+        terms = W_T[d[t], partition.pair(without_each(R_plus), s), T[t, s]]
+        Y = builder.xor("delivery", terms, axis=TERMS)
+
+        unwanted = self._unwanted(d)
+        if not len(unwanted):
+            return builder.finish(Y)
+        by_s = W[unwanted].reshape(len(unwanted), self.users, -1, 2)
+        U = builder.xor("unrequested parity", by_s[:, :, self._with_l(self.r) :], axis=0)
+        return builder.finish(Y, U)
+
+    def _unwanted(self, d: Rows) -> Rows:
+        return np.flatnonzero(np.bincount(d, minlength=self.files) == 0)
+
+    # Decoding (Section V-E)
+
+    def _decoding(self, k: int, d: Rows) -> Program:
+        builder, partition = Builder(), self.partition
+        N, K, r = self.files, self.users, self.r
+        cached = partition.cached_by(k)
+        uncoded = builder.input(N, len(cached), 2)
+        Z_columns = builder.input(len(partition.columns), 2)
+        Z_kept = builder.input(N - 1, choose(K - 2, r - 1), 2)
+        if self._sends_whole_files(d):
+            requested = sorted(set(d.tolist()))
+            whole = builder.input(len(requested), self.segments)
+            return builder.finish(whole[requested.index(d[k])])
+
+        leaders, unwanted = Leaders(partition.others, d, r + 1), self._unwanted(d)
+        Y_sent = builder.input(leaders.count, 2)
+        U_sent = builder.input(K if len(unwanted) else 0, choose(K - 2, r), 2)
+        T = transformation(d)
+        Y_multiples = multiples(builder, "reconstruction", Y_sent)
+
+        def Y(R_plus: Rows, s: Rows) -> Rows:
+            """Symbols as they were sent, or else rebuilt by Lemma 2."""
+            i, symbol, weight = leaders.terms(R_plus, s, T)
+            return builder.xor_groups("reconstruction", Y_multiples[symbol, weight], i)
+
+        file = np.empty((partition.pairs, 2), np.intp)
+        file[cached] = uncoded[d[k]]
+        slot = np.full(partition.pairs, -1)
+        slot[cached] = np.arange(len(cached))
+
+        # By elimination, where s ≠ k: every other term of Y(R ∪ {k}, s) is in the cache.
+        pairs = np.flatnonzero((slot < 0) & (partition.s != k))
+        R, s = partition.R[pairs], partition.s[pairs]
+        W_T = multiples(builder, "transformation", uncoded)
+        held = slot[partition.pair(including(without_each(R), k), s[:, None])]
+        interference = W_T[d[R], held, T[R, s[:, None]]]
+        found = builder.xor("elimination", Y(including(R, k), s)[:, None], interference, axis=TERMS)
+        file[pairs] = divided(builder, "inverse transformation", found, T[k, s])
+
+        # By interference alignment, where s = k (Lemma 3).
+        Z_rows = self._row_parities(builder, Z_columns, Z_kept)
+        if len(unwanted):
+            U = self._unrequested_parities(builder, U_sent[k], Z_rows[unwanted])
+            Z_columns = builder.xor("unrequested parity", Z_columns[None], U[None], axis=0)
+        R = partition.R[partition.s == k]
+        Z_T = multiples(builder, "transformation", Z_rows)
+        aligned = Z_T[d[R], partition.column(without_each(partition.columns)), T[R, k]]
+        R_plus = partition.others[k][subsets(K - 1, r + 1)]
+        symbols = Y(R_plus, np.full(len(R_plus), k))[self._supersets(partition.columns)]
+        found = builder.xor("alignment", Z_columns[:, None], aligned, symbols, axis=TERMS)
+        file[partition.s == k] = divided(builder, "inverse transformation", found, T[k, k])
+        return builder.finish(file)
+
+    def _row_parities(self, builder: Builder, Z_columns: Rows, Z_kept: Rows) -> Rows:
+        """Z(f, R⁻, k) for every file and every R⁻, from the independent ones (Lemma 1)."""
+        if self.r == 0:
+            return np.empty((self.files, 0, 2), np.intp)
+        with_l = builder.xor("row parity", Z_kept[:, self._replacing_l(self.r - 1)], axis=TERMS)
+        others = np.concatenate([with_l, Z_kept], axis=1)
+        columns = Z_columns[self._supersets(subsets(self.users - 1, self.r - 1))]
+        first = builder.xor("row parity", columns, others.swapaxes(0, 1), axis=TERMS)
+        return np.concatenate([first[None], others])
+
+    def _unrequested_parities(self, builder: Builder, U_sent: Rows, Z_rows: Rows) -> Rows:
+        """U(R, k), the XOR of the unrequested files' W(f, R, k), for every R.
+
+        Those without l_k were sent. With l_k, U(R, k) is the one unknown in the row parities
+        Z(f, R∖{l_k}, k) of the unrequested files.
+        """
+        if self.r == 0:
+            return U_sent
+        parities = Z_rows[:, self._with_l(self.r - 1) :].swapaxes(0, 1)
+        known = U_sent[self._replacing_l(self.r)]
+        with_l = builder.xor("unrequested parity", parities, known, axis=TERMS)
+        return np.concatenate([with_l, U_sent])

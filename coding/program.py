@@ -1,0 +1,86 @@
+"""XOR programs: what placement, delivery and decoding all compile to.
+
+A program works on numbered rows of equal length. The first rows are its inputs. Each stage then
+appends rows, each the XOR of some earlier ones, and the outputs name the rows that are the result.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Protocol, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Rows = NDArray[np.intp]
+
+
+class _Xorable(Protocol):
+    def __xor__(self, other: Self, /) -> Self: ...
+
+
+Value = TypeVar("Value", bound=_Xorable)
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """New row i is the XOR of the rows `operands[i]`. `role` names the step of the scheme."""
+
+    role: str
+    operands: Rows
+
+    @cached_property
+    def columns(self) -> Rows:
+        """Every row's first operand, every row's second, and so on, as the kernel reads them."""
+        return np.ascontiguousarray(self.operands.T)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A straight-line computation that uses XOR alone."""
+
+    inputs: int
+    stages: tuple[Stage, ...]
+    outputs: Rows
+
+    @property
+    def rows(self) -> int:
+        """How many rows there are after the last stage."""
+        return self.inputs + sum(len(stage.operands) for stage in self.stages)
+
+    def placed_stages(self) -> Iterator[tuple[slice, Stage]]:
+        """Each stage, with the rows that it makes."""
+        first = self.inputs
+        for stage in self.stages:
+            yield slice(first, first + len(stage.operands)), stage
+            first += len(stage.operands)
+
+    def evaluate(self, inputs: Sequence[Value]) -> list[Value]:
+        """Run on anything that has `^`: sets of labels to explain, bit masks to prove.
+
+        Bytes go through `Kernel` instead.
+
+        >>> program = Program(3, (Stage("parity", np.array([[0, 2]])),), np.array([3, 1]))
+        >>> [sorted(row) for row in program.evaluate([{"a"}, {"b"}, {"c"}])]
+        [['a', 'c'], ['b']]
+        """
+        rows = list(inputs)
+        for stage in self.stages:
+            operands: list[list[int]] = stage.operands.tolist()
+            rows += [reduce(lambda a, b: a ^ b, (rows[i] for i in terms)) for terms in operands]
+        return [rows[int(i)] for i in self.outputs]
+
+    def pruned(self) -> "Program":
+        """The same program without the rows that no output depends on."""
+        placed = list(self.placed_stages())
+        needed = np.zeros(self.rows, bool)
+        needed[: self.inputs] = needed[self.outputs] = True
+        kept: list[Stage] = []
+        for made, stage in reversed(placed):
+            operands = stage.operands.compress(needed[made], axis=0)
+            needed[operands] = True
+            if len(operands):
+                kept.append(Stage(stage.role, operands))
+        number = np.cumsum(needed, dtype=np.intp) - 1
+        stages = tuple(Stage(stage.role, number[stage.operands]) for stage in reversed(kept))
+        return Program(self.inputs, stages, number[self.outputs])

@@ -1,0 +1,58 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from codedcache.coding import FullyDemanded, demand_types
+from codedcache.coding.builder import Builder
+from codedcache.coding.kernel import Kernel
+from codedcache.coding.stripes import Striping
+from codedcache.coding.subsets import rank, subsets
+
+
+@given(
+    st.integers(0, 2**32), st.lists(st.sampled_from([8, 24, 4096, 200_000]), max_size=3, min_size=1)
+)
+def test_the_kernel_agrees_with_evaluating_row_by_row(seed, widths):
+    random, builder, kernel = np.random.default_rng(seed), Builder(), Kernel()
+    rows = builder.input(5)
+    for _ in range(3):
+        operands = random.choice(rows, (random.integers(1, 40), random.integers(1, 12)))
+        rows = np.concatenate([rows, builder.xor("random", operands)])
+    program = builder.finish(random.choice(rows, 9))
+    for width in widths:
+        data = np.frombuffer(random.bytes(5 * width), np.uint8)
+        kernel.inputs(program, width)[:] = data
+        expected = np.concatenate(program.evaluate(list(data.reshape(5, width))))
+        assert np.array_equal(kernel.run(program, width), expected)
+
+
+def test_a_program_computes_nothing_that_its_outputs_do_not_need():
+    builder = Builder()
+    sums = builder.xor("sum", builder.input(4, 2))
+    program = builder.finish(sums[2:3])
+    assert [stage.operands.tolist() for stage in program.stages] == [[[4, 5]]]
+
+
+@pytest.mark.parametrize(("n", "size"), [(0, 0), (5, 0), (6, 3), (7, 7), (3, 4), (200, 199)])
+def test_subsets_and_ranks_follow_itertools(n, size):
+    sets = subsets(n, size)
+    assert list(map(tuple, sets.tolist())) == list(combinations(range(n), size))
+    assert rank(sets, n).tolist() == list(range(len(sets)))
+
+
+@given(st.integers(0, 10**8), st.integers(0, 5))
+def test_stripes_cover_the_file_with_the_least_padding(size, r):
+    scheme = FullyDemanded(4, 6, r)
+    striping = Striping.plan(scheme, size)
+    widths = [striping.width(stripe) for stripe in range(striping.stripes)]
+    assert sum(widths) * scheme.segments == striping.padded_file_bytes
+    assert 0 <= striping.padded_file_bytes - max(1, size) < 8 * scheme.segments
+    assert all(width > 0 and width % 8 == 0 for width in widths)
+
+
+def test_demand_types_are_the_partitions_of_k():
+    assert len(list(demand_types(4, 6))) == 9
+    assert len(list(demand_types(10, 10))) == 42
