@@ -1,0 +1,93 @@
+"""A file on its way: it grows under a hidden name, and takes its own only once it is verified."""
+
+import hashlib
+import os
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from ..coding.stripes import Striping
+from ..protocol.errors import StorageError, VerificationError, storage
+from ..protocol.manifest import LibraryFile
+from .disk import check_space, local_name
+
+
+class Download:
+    """Carries on from what an earlier client with the same `owner` left of the same file."""
+
+    def __init__(
+        self, file: LibraryFile, striping: Striping, out: Path, owner: str, overwrite: bool
+    ) -> None:
+        self.file, self.path = file, out / local_name(file.name)
+        self._striping, self._out, self._overwrite = striping, out, overwrite
+        prefix = f".codedcache-{hashlib.sha256(owner.encode()).hexdigest()[:12]}"
+        self._part = out / f"{prefix}-{file.sha256[:12]}.part"
+        self._compared: tuple[int, int, int] | None = None
+        with self._writing():
+            out.mkdir(parents=True, exist_ok=True)
+            self._already_there()
+            for stale in set(out.glob(f"{prefix}-*.part")) - {self._part}:
+                stale.unlink()
+            with self._part.open("a+b") as part:
+                self.stripe = min(part.tell(), file.size) // self._offset(1)  # the next to come
+                part.truncate(self._offset(self.stripe))
+                part.seek(0)
+                self._hash = hashlib.file_digest(part, "sha256")
+            check_space(out, file.size - self._offset(self.stripe), "--out")
+
+    @property
+    def missing_bytes(self) -> int:
+        return max(0, self.file.size - self._offset(self.stripe))
+
+    def append(self, stripe: memoryview) -> None:
+        """Add the next stripe, without its padding."""
+        data = stripe[: self.missing_bytes]
+        with self._writing(), self._part.open("ab") as part:
+            part.write(data)
+        self._hash.update(data)
+        self.stripe += 1
+
+    def finish(self) -> None:
+        with self._writing():
+            whole = self._part.stat().st_size == self.file.size
+            if not whole or self._hash.hexdigest() != self.file.sha256:
+                self._part.unlink()
+                raise VerificationError(
+                    f"{self.file.name!r} decoded to the wrong SHA-256, and was not kept: "
+                    "start the server again, and check that both ends run the same version"
+                )
+            if self._already_there():
+                self._part.unlink()
+            else:
+                self._part.replace(self.path)
+
+    def close(self) -> None:
+        """Leave the hidden file behind only if it holds something to carry on from."""
+        with self._writing():
+            if self.stripe == 0:
+                self._part.unlink(missing_ok=True)
+
+    def _already_there(self) -> bool:
+        """Whether the very same file is in place. Raises if another is, and must be kept."""
+        if not os.path.lexists(self.path):
+            return False
+        if self.path.is_file() and (stat := self.path.stat()).st_size == self.file.size:
+            stamp = stat.st_ino, stat.st_mtime_ns, stat.st_ctime_ns
+            if stamp != self._compared:
+                with self.path.open("rb") as existing:
+                    digest = hashlib.file_digest(existing, "sha256").hexdigest()
+                self._compared = stamp if digest == self.file.sha256 else None
+            if self._compared:
+                return True
+        if self._overwrite:
+            return False
+        raise StorageError(
+            f"{str(self.path)!r} already exists, and is not the library's file: "
+            "move it away, choose another --out, or allow --overwrite"
+        )
+
+    def _offset(self, stripe: int) -> int:
+        return self._striping.offset(stripe, self._striping.segments)
+
+    def _writing(self) -> AbstractContextManager[None]:
+        doing = f"write {str(self.path)!r}"
+        return storage(doing, "make room or allow writing there, or choose another --out")

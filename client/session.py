@@ -1,0 +1,126 @@
+"""One connection's worth of being a user: claim, prefetch, greet, then round after round."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from typing import TypeVar
+
+from ..protocol.choices import name_users
+from ..protocol.errors import DamageError, ProtocolError
+from ..protocol.messages import Claim, Done, Grant, Hello, Receipt, Start, Waiting, Want, Welcome
+from . import transfers
+from .cache import Cache
+from .decoder import Decoder
+from .download import Download
+from .remote import Remote, Stream
+
+log = logging.getLogger("codedcache.client")
+
+Progress = Callable[[str, int, int], None]  # what is coming, its bytes so far, and in all
+Expected = TypeVar("Expected", Welcome, Start, Receipt)
+
+
+class Session:
+    """Each method is one attempt. After any failure, call `drop` and begin again from `claim`.
+
+    `on_life` is called whenever the server proves to be working.
+    """
+
+    grant: Grant
+
+    def __init__(
+        self, remote: Remote, cache: Cache, progress: Progress, on_life: Callable[[], None]
+    ) -> None:
+        self._remote, self._cache = remote, cache
+        self._progress, self._on_life = progress, on_life
+        self._stream: Stream | None = None
+        self._claimed = False
+        self._checked_for: tuple[str, int] | None = None
+        self._missing: list[int] = []
+
+    async def drop(self) -> None:
+        stream, self._stream, self._claimed = self._stream, None, False
+        if stream:
+            await stream.close()
+
+    def doubt_cache(self) -> None:
+        """Have the next prefetch check every stripe again."""
+        self._checked_for = None
+
+    async def claim(self, claim: Claim) -> None:
+        if not self._claimed:
+            claim = claim.model_copy(update={"previous": self._cache.notes.user})
+            self.grant = await self._remote.ask(Grant, "POST", "/seat", body=claim)
+            self._claimed = True
+
+    async def prefetch(self) -> Stream:
+        """Make the cache whole, and tell the server so."""
+        if self._stream:
+            return self._stream
+        grant, cache = self.grant, self._cache
+        if self._checked_for != (grant.fingerprint, grant.user):
+            self._decoder = await asyncio.to_thread(Decoder, grant, cache)
+            self._missing = await asyncio.to_thread(cache.adopt, grant)
+            self._checked_for = grant.fingerprint, grant.user
+        if self._missing:
+            advance = self._advance("the cache", grant.cache_symbols)
+            await transfers.prefetch(self._remote, grant, cache, self._missing, advance)
+        hello = Hello(
+            token=cache.token,
+            fingerprint=grant.fingerprint,
+            cache_bytes=cache.size(),
+            unreported=cache.notes.unreported,
+        )
+        self._stream = stream = await self._remote.open_stream()
+        await stream.send(hello)
+        await self._expect(stream, Welcome)
+        self._reported()
+        return stream
+
+    async def receive(self, file: int, download: Download) -> int:
+        """Ask for a file, and decode it into the download. Returns the round's number."""
+        stream, grant = await self.prefetch(), self.grant
+        await stream.send(Want(file=file, stripe=download.stripe))
+        start = await self._expect(stream, Start)
+        if start.demand[grant.user - 1 : grant.user] != [file]:
+            raise ProtocolError("the server started a round for another file than was asked for")
+        program = await asyncio.to_thread(self._decoder.prepare, start)
+        advance = self._advance(download.file.name, grant.manifest.segments)
+        await transfers.receive_broadcast(
+            stream, start, grant, self._decoder, program, download, advance
+        )
+        return start.round
+
+    async def report(self) -> None:
+        """Tell the server of the verified round in the cache's notes, if a greeting has not."""
+        stream = await self.prefetch()
+        if (round := self._cache.notes.unreported) is not None:
+            await stream.send(Done(round=round))
+            await self._expect(stream, Receipt)
+            self._reported()
+
+    def _reported(self) -> None:
+        if self._cache.notes.unreported is not None:
+            self._cache.notes.unreported = None
+            self._cache.save_notes()
+
+    async def _expect(self, stream: Stream, kind: type[Expected]) -> Expected:
+        beats, named = 0, list[int]()
+        while isinstance(message := await stream.receive(), Waiting):
+            beats += 1
+            if kind is Start and beats > 1:  # the first is no news: it answers every want
+                self._on_life()
+                if message.awaited != named and (named := message.awaited):
+                    log.info("Waiting for %s.", name_users(named))
+        if not isinstance(message, kind):
+            raise DamageError(f"something else came where {kind.__name__.lower()} was due")
+        return message
+
+    def _advance(self, what: str, symbols: int) -> transfers.Advance:
+        striping = self.grant.manifest.striping
+
+        def advance(stripes: int) -> None:
+            self._on_life()
+            self._progress(what, striping.offset(stripes, symbols), striping.total(symbols))
+
+        return advance

@@ -1,0 +1,12 @@
+"""The protocol's version, and the sizes that either end refuses to go beyond."""
+
+VERSION = 1
+API = f"/api/v{VERSION}"
+
+MAX_FILE_BYTES = 2**40
+MAX_REQUEST_BYTES = 4096  # a client's HTTP body or websocket message
+MAX_MESSAGE_BYTES = 2**20  # a server's websocket message
+MAX_RESPONSE_BYTES = 64 * 2**20  # a server's HTTP body, except a prefetch
+MAX_STRIPE_BYTES = 64 * 2**20  # one stripe of all the files together
+MAX_STRIPES = 2**24
+MAX_NICKNAME = 24

@@ -1,0 +1,103 @@
+"""The JSON that client and server exchange. docs/protocol.md says when each is sent."""
+
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field, TypeAdapter
+
+from .limits import MAX_NICKNAME, VERSION
+from .manifest import Manifest
+from .model import Count, Digest, FileNumber, Model, Token, UserNumber
+
+# Over HTTP
+
+
+class Claim(Model, defer_build=False):  # FastAPI warns of a body that is built late
+    """Asks for a seat. The client makes up the token, so that asking twice is harmless."""
+
+    token: Token
+    join_code: Annotated[str, Field(max_length=100)] | None = None
+    user: Count | None = None  # this seat or none
+    previous: Count | None = None  # this seat if it is free
+    nickname: Annotated[str, Field(max_length=MAX_NICKNAME)] = ""
+
+
+class Grant(Model):
+    user: UserNumber
+    cache_symbols: Count
+    suggested_file: FileNumber
+    fingerprint: Digest
+    manifest: Manifest
+
+
+# From the client, over the websocket
+
+
+class Hello(Model):
+    type: Literal["hello"] = "hello"
+    protocol: int = VERSION
+    token: Token
+    fingerprint: Digest
+    cache_bytes: Count  # as found on the client's disk
+    unreported: Count | None = None  # a round whose Done had no Receipt
+
+
+class Want(Model):
+    type: Literal["want"] = "want"
+    file: FileNumber
+    stripe: Count = 0  # the first that the client lacks
+
+
+class Ack(Model):
+    type: Literal["ack"] = "ack"
+    frames: Count  # received since Start
+
+
+class Done(Model):
+    type: Literal["done"] = "done"
+    round: Count
+
+
+# From the server, over the websocket
+
+
+class Welcome(Model):
+    type: Literal["welcome"] = "welcome"
+
+
+class Waiting(Model):
+    """Whose demands the next round lacks. It is also the server's heartbeat."""
+
+    type: Literal["waiting"] = "waiting"
+    awaited: list[UserNumber]
+
+
+class Start(Model):
+    type: Literal["start"] = "start"
+    round: Count
+    demand: list[FileNumber]
+    symbols: Count  # in each stripe of the broadcast
+    window: Annotated[int, Field(ge=2)]  # frames that may be unacknowledged
+
+
+class Receipt(Model):
+    type: Literal["receipt"] = "receipt"
+
+
+class Refusal(Model):
+    """The last message of a connection, and the body of every HTTP error."""
+
+    type: Literal["refusal"] = "refusal"
+    code: str
+    message: Annotated[str, Field(max_length=2000)]
+
+
+ClientMessage = Hello | Want | Ack | Done
+ServerMessage = Welcome | Waiting | Start | Receipt | Refusal
+
+_LAZY = ConfigDict(defer_build=True)
+FROM_CLIENT = TypeAdapter[ClientMessage](
+    Annotated[ClientMessage, Field(discriminator="type")], config=_LAZY
+)
+FROM_SERVER = TypeAdapter[ServerMessage](
+    Annotated[ServerMessage, Field(discriminator="type")], config=_LAZY
+)

@@ -1,0 +1,65 @@
+"""The report. Fractions come from formulas and bytes from counters, so each checks the other."""
+
+from typing import Literal
+
+from .manifest import LibraryFile
+from .model import FractionText, Model
+
+
+class Decoded(Model):
+    user: int
+    file: str
+    verified: bool  # the client found the library's SHA-256 on what it decoded
+    path: str | None = None  # known to the client and the demo, not to the server
+
+
+class RoundReport(Model):
+    number: int
+    demand: list[int]
+    rate: FractionText  # R
+    seconds: float = 0  # from the last demand to the last verified file
+    broadcast_bytes: int = 0  # coded payload, once: R·F
+    wire_bytes: int = 0  # all that was sent to all clients, with headers and repair
+    repair_bytes: int = 0  # payload sent to clients that missed the broadcast
+    decoded: list[Decoded]
+    absent: list[int] = []  # seats for which the server chose the demand
+    unrequested: list[int] = []  # files that the demand leaves out
+    extra_rate: FractionText = "0"  # the part of R that leaving them out costs
+    note: str = ""  # what that part was spent on
+    finished: bool = False
+
+
+class Report(Model):
+    format: Literal[1] = 1
+    version: str  # of codedcache
+    scheme: str
+    parameters: dict[str, str]
+    files: int
+    users: int
+    memory: FractionText  # M
+    segments: int
+    library: list[LibraryFile]
+    padded_file_bytes: int  # F
+    cache_bytes: list[int]  # on each client's disk
+    prefetch_bytes: list[int]  # payload sent to each seat, to fill or mend its cache
+    link: float | None = None  # bits a second
+    rounds: list[RoundReport]
+
+
+SeatState = Literal["empty", "prefetching", "ready", "waiting", "receiving"]
+
+
+class SeatStatus(Model):
+    user: int
+    state: SeatState
+    nickname: str
+    connected: bool
+    file: int | None = None  # that it waits for or is receiving
+    progress: float  # of its prefetch or its file, from 0 to 1
+
+
+class Status(Report):
+    """The report, and the room as it is now."""
+
+    seats: list[SeatStatus]
+    awaited: list[int]  # users without whose demand the next round cannot start

@@ -1,0 +1,85 @@
+"""Who may come in: the join code, the teacher's token, and the Host and Origin of a request."""
+
+import ipaddress
+import secrets
+from collections import deque
+from math import ceil
+from urllib.parse import urlsplit
+
+from ..protocol.errors import RefusedError
+
+GUESS_SECONDS = 60
+GUESSES_PER_ADDRESS = 10
+GUESSES_IN_ALL = 300
+_UNMISTAKABLE = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
+
+
+def make_join_code() -> str:
+    return "".join(secrets.choice(_UNMISTAKABLE) for _ in range(6))
+
+
+class Gate:
+    """`join_code` is None where none is needed. `names` are the server's own host names."""
+
+    def __init__(self, join_code: str | None, teacher_token: str, names: set[str]) -> None:
+        self.join_code, self.teacher_token = join_code, teacher_token
+        self._names = {name.lower() for name in names}
+        self._wrong: deque[tuple[float, str]] = deque()
+
+    def check_join_code(self, code: str | None, address: str, now: float) -> None:
+        if self.join_code is None:
+            return
+        if not code:
+            raise RefusedError(
+                "join-code", "this server needs a join code: give the one it shows with --join-code"
+            )
+        while self._wrong and self._wrong[0][0] <= now - GUESS_SECONDS:
+            self._wrong.popleft()
+        own = [when for when, guesser in self._wrong if guesser == address]
+        if len(own) >= GUESSES_PER_ADDRESS or len(self._wrong) >= GUESSES_IN_ALL:
+            wait = ceil((own or self._wrong[0])[0] + GUESS_SECONDS - now)
+            raise RefusedError(
+                "too-many-guesses", f"too many wrong join codes: try again in {wait} seconds"
+            )
+        if not _same(_typed(code), _typed(self.join_code)):
+            self._wrong.append((now, address))
+            raise RefusedError("join-code", "the join code is wrong: use the one the server shows")
+
+    def check_teacher(self, token: str) -> None:
+        if not _same(token, self.teacher_token):
+            raise RefusedError(
+                "token", "only the teacher may do this: use the link that the server printed"
+            )
+
+    def check_source(self, host: str, origin: str | None) -> None:
+        """Keep out pages from other sites, and other sites' names that point at this server."""
+        try:
+            name = urlsplit(f"//{host}").hostname or ""
+            page = urlsplit(origin or f"//{host}")
+        except ValueError:
+            raise RefusedError("origin", "the Host or Origin is malformed") from None
+        if not (name in self._names or _cannot_be_registered(name)):
+            raise RefusedError(
+                "origin",
+                f"this server does not answer to the name {name[:100]!r}: "
+                "use its IP address, or start it with --public-url",
+            )
+        if page.netloc.lower() != host.lower():
+            raise RefusedError("origin", "a page from another site may not use this server")
+
+
+def _cannot_be_registered(name: str) -> bool:
+    """An address, a bare name such as `server`, or a name that only the local network resolves."""
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return bool(name) and ("." not in name or name.endswith((".local", ".localhost")))
+    return True
+
+
+def _typed(code: str) -> str:
+    return "".join(code.split()).replace("-", "").upper()
+
+
+def _same(given: str, secret: str) -> bool:
+    return secrets.compare_digest(given.encode(errors="replace"), secret.encode(errors="replace"))

@@ -1,0 +1,57 @@
+"""What the room asks its shell to do. The room itself touches no socket, file or clock."""
+
+from dataclasses import dataclass
+
+from ..protocol.errors import RefusedError
+from ..protocol.messages import ServerMessage
+from ..protocol.report import RoundReport
+from .records import Record
+
+
+@dataclass(frozen=True)
+class Send:
+    """Send a message or a frame, and count it in a round's report once it has gone."""
+
+    user: int
+    content: ServerMessage | bytes
+    counted_in: RoundReport | None = None
+    repair: bool = False
+
+
+@dataclass(frozen=True)
+class Encode:
+    """Encode one stripe of a broadcast, and hand its frames to `Room.encoded`."""
+
+    round: int
+    demand: list[int]
+    stripe: int
+
+
+@dataclass(frozen=True)
+class Dismiss:
+    """Close a user's connection, with the reason."""
+
+    user: int
+    reason: RefusedError
+
+
+@dataclass(frozen=True)
+class Store:
+    """Write a record to disk before going on."""
+
+    record: Record
+
+
+@dataclass(frozen=True)
+class Note:
+    """Tell whoever runs the server."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Finished:
+    report: RoundReport
+
+
+Action = Send | Encode | Dismiss | Store | Note | Finished

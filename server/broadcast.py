@@ -1,0 +1,167 @@
+"""Who gets which frame of a broadcast, and when. No I/O: the caller brings the time.
+
+The broadcast has a *head*, which moves through the frames once, as fast as the link and the
+quickest listener allow. The last few stripes are held, and *live* listeners read them at their own
+pace. When the slowest is too far behind, the head waits: that is the back-pressure. A listener who
+joins late, or keeps the others waiting too long, gets its frames as *repair* until it is at the
+head again.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..protocol.errors import RefusedError
+from ..protocol.frames import HEADER_BYTES
+from .link import Link
+
+AHEAD = 2  # stripes that are encoded before the head needs them
+SPARE = 2  # older stripes that are held for repair
+PATIENCE = 0.5  # seconds for which one listener may keep the others waiting
+
+
+class Position(NamedTuple):
+    stripe: int
+    frame: int = 0
+
+
+class Outgoing(NamedTuple):
+    user: int
+    frame: bytes
+    repair: bool
+
+
+@dataclass
+class Listener:
+    position: Position  # of its next frame
+    live: bool
+    sent: int = 0
+    acknowledged: int = 0
+    in_the_way: bool = False
+    debt: float = 0  # seconds in the way, less seconds out of it
+
+
+class Broadcast:
+    """`capacity` is how many stripes are held, and `window` how many frames may be in flight."""
+
+    def __init__(self, stripes: int, capacity: int, window: int, link: Link, first: int) -> None:
+        self.head = Position(first)
+        self.payload_bytes = 0  # that the head has passed
+        self.window = window
+        self.listeners: dict[int, Listener] = {}
+        self._stripes, self._capacity, self._link = stripes, capacity, link
+        self._held: dict[int, list[bytes]] = {}
+        self._encoding = False
+        self._due: float | None = None  # when the frame at the head has crossed the link
+        self._judged_at = 0.0
+
+    @property
+    def complete(self) -> bool:
+        return self.head.stripe == self._stripes
+
+    def join(self, user: int, stripe: int) -> None:
+        self.listeners[user] = Listener(Position(stripe), live=Position(stripe) >= self.head)
+
+    def leave(self, user: int) -> None:
+        self.listeners.pop(user, None)
+
+    def acknowledge(self, user: int, frames: int) -> None:
+        listener = self.listeners[user]
+        if not listener.acknowledged <= frames <= listener.sent:
+            raise RefusedError(
+                "out-of-turn",
+                f"an ack of {frames} must be from {listener.acknowledged} to {listener.sent}",
+            )
+        listener.acknowledged = frames
+        # One quick listener does not make all the others slow.
+        if 2 * len(self._at_head()) < sum(other.live for other in self.listeners.values()):
+            listener.debt = 0
+
+    def store(self, stripe: int, frames: list[bytes] | None) -> None:
+        """Take the stripe that `to_encode` asked for, or None if it could not be made."""
+        self._encoding = False
+        if frames is not None:
+            self._held[stripe] = frames
+
+    def poll(self, now: float, unheard: bool) -> Iterator[Outgoing]:
+        """The frames to send now. With `unheard`, the head moves even though nobody listens."""
+        self._judge(now)
+        yield from self._feed()
+        while self._advance(now, unheard):
+            yield from self._feed()
+        tail = self._tail()
+        stuck = not self.complete and self.head.stripe >= tail + self._capacity
+        stuck = stuck and bool(self._at_head())
+        for listener in self.listeners.values():
+            listener.in_the_way = stuck and listener.live and listener.position.stripe == tail
+        self._release(tail, unheard)
+
+    def to_encode(self, unheard: bool) -> int | None:
+        """The stripe to encode next, if one is needed and none is under way."""
+        if self._encoding or not (self.listeners or unheard):
+            return None
+        end = min(self.head.stripe + AHEAD, self._tail() + self._capacity, self._stripes)
+        # The one who has got least goes first, so that repair takes turns.
+        behind = sorted(filter(self._can_take, self.listeners.values()), key=lambda one: one.sent)
+        needed = [*range(self.head.stripe, end), *(one.position.stripe for one in behind)]
+        stripe = next((stripe for stripe in needed if stripe not in self._held), None)
+        self._encoding = stripe is not None
+        return stripe
+
+    def next_timer(self) -> float | None:
+        debts = [one.debt for one in self.listeners.values() if one.in_the_way]
+        return self._judged_at + PATIENCE - max(debts) if debts else self._due
+
+    def _judge(self, now: float) -> None:
+        elapsed, self._judged_at = now - self._judged_at, now
+        for listener in self.listeners.values():
+            listener.debt = max(0, listener.debt + (elapsed if listener.in_the_way else -elapsed))
+            if listener.debt >= PATIENCE - 1e-9:
+                listener.live, listener.debt = False, 0
+
+    def _feed(self) -> Iterator[Outgoing]:
+        for user, listener in self.listeners.items():
+            while self._can_take(listener) and listener.position.stripe in self._held:
+                yield Outgoing(user, self._frame(listener.position), repair=not listener.live)
+                listener.position = self._after(listener.position)
+                listener.sent += 1
+            listener.live |= listener.position >= self.head
+
+    def _advance(self, now: float, unheard: bool) -> bool:
+        if self.head.stripe not in self._held or not (unheard or self._at_head()):
+            self._due = None
+            return False
+        size = len(self._frame(self.head)) - HEADER_BYTES
+        if self._due is None:
+            self._due = self._link.book(size, now)
+        if self._due > now:
+            return False
+        self.head, self._due = self._after(self.head), None
+        self.payload_bytes += size
+        return True
+
+    def _release(self, tail: int, unheard: bool) -> None:
+        if not (self.listeners or unheard):
+            self._held.clear()
+        reading = {listener.position.stripe for listener in self.listeners.values()}
+        old = [stripe for stripe in self._held if stripe < tail]
+        for stripe in set(old) - set([stripe for stripe in old if stripe in reading][-SPARE:]):
+            del self._held[stripe]
+
+    def _at_head(self) -> list[Listener]:
+        return [one for one in self.listeners.values() if one.position >= self.head]
+
+    def _tail(self) -> int:
+        live = (one.position for one in self.listeners.values() if one.live)
+        return min([self.head, *live]).stripe
+
+    def _can_take(self, listener: Listener) -> bool:
+        return listener.position < self.head and listener.sent - listener.acknowledged < self.window
+
+    def _frame(self, position: Position) -> bytes:
+        return self._held[position.stripe][position.frame]
+
+    def _after(self, position: Position) -> Position:
+        if position.frame + 1 < len(self._held[position.stripe]):
+            return Position(position.stripe, position.frame + 1)
+        return Position(position.stripe + 1)

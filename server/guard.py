@@ -1,0 +1,40 @@
+"""Checks that every request passes before a route sees it."""
+
+from fastapi import Response
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from ..protocol.errors import REFUSALS, RefusedError
+from ..protocol.limits import MAX_REQUEST_BYTES
+from ..protocol.messages import Refusal
+from .access import Gate
+
+
+def refusal_response(error: RefusedError) -> Response:
+    body = Refusal(code=error.code, message=str(error)).to_json()
+    return Response(body, REFUSALS[error.code], media_type="application/json")
+
+
+class Guard:
+    """ASGI middleware. CORS middleware would not do: it lets websockets through."""
+
+    def __init__(self, app: ASGIApp, gate: Gate) -> None:
+        self._app, self._gate = app, gate
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        headers = Headers(scope=scope)
+        try:
+            self._gate.check_source(headers.get("host", ""), headers.get("origin"))
+            size = int(headers.get("content-length", 0))
+            if size > MAX_REQUEST_BYTES or "transfer-encoding" in headers:
+                raise RefusedError(
+                    "too-large",
+                    f"a request's body must state its length, of at most {MAX_REQUEST_BYTES} bytes",
+                )
+        except RefusedError as error:
+            if scope["type"] == "websocket":
+                await send({"type": "websocket.close"})  # before the handshake, this is a 403
+            else:
+                await refusal_response(error)(scope, receive, send)
+        else:
+            await self._app(scope, receive, send)

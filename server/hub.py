@@ -1,0 +1,147 @@
+"""The room's shell: it brings the clock, and carries out the room's actions."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Callable
+
+from ..coding.demands import covering_demand
+from ..protocol.errors import RefusedError
+from ..protocol.frames import FRAME_BYTES, HEADER_BYTES
+from ..protocol.messages import Claim, ClientMessage, Grant, Hello, Waiting
+from ..protocol.report import Status
+from .actions import Dismiss, Encode, Finished, Note, Send, Store
+from .encoder import Encoder
+from .journal import Journal
+from .library import Library
+from .room import Room
+from .seats import Seat
+from .settings import Settings
+from .status import describe
+
+log = logging.getLogger("codedcache.server")
+
+
+class Peer:
+    """A seat's websocket, as the hub sees it. The window bounds what waits in `outbox`."""
+
+    def __init__(self, user: int) -> None:
+        self.user = user
+        self.outbox: asyncio.Queue[Send] = asyncio.Queue()
+        self.dismissed: asyncio.Future[RefusedError] = asyncio.get_running_loop().create_future()
+
+
+class Hub:
+    def __init__(
+        self,
+        library: Library,
+        room: Room,
+        settings: Settings,
+        journal: Journal,
+        on_round: Callable[[Status], None],
+    ) -> None:
+        self.library, self.room, self.settings = library, room, settings
+        self._journal, self._on_round = journal, on_round
+        self._loop = asyncio.get_running_loop()
+        self.now = self._loop.time
+        self._peers: dict[int, Peer] = {}
+        self._timer: asyncio.TimerHandle | None = None
+        self._tasks: set[asyncio.Task[None]] = set()
+        # Two encoders, so that a latecomer's prefetch does not hold up a broadcast.
+        self._for_caches = Encoder(library, room.scheme, room.manifest.striping)
+        self._for_rounds = Encoder(library, room.scheme, room.manifest.striping)
+
+    def status(self) -> Status:
+        return describe(self.room, self.settings)
+
+    def claim(self, claim: Claim) -> Grant:
+        room = self.room
+        user = room.claim(claim, self.now()).user
+        self.act()
+        demand = self.settings.demand or covering_demand(room.scheme.files, room.scheme.users)
+        return Grant(
+            user=user,
+            cache_symbols=room.scheme.cache_symbols(user),
+            suggested_file=demand[user - 1],
+            fingerprint=room.fingerprint,
+            manifest=room.manifest,
+        )
+
+    async def prefetch(self, seat: Seat, stripes: range) -> AsyncIterator[memoryview]:
+        """Stripes of a seat's cache. If this ends early, the client's next request learns why."""
+        encoder, total = self._for_caches, self.room.manifest.striping.stripes
+        seat.record.cache_bytes = None
+        placement = await encoder.placement(seat.user)
+        for stripe in stripes:
+            try:
+                frame = memoryview(await encoder.cache_frame(placement, stripe))
+            except RefusedError as error:
+                log.warning("User %d cannot prefetch: %s.", seat.user, error)
+                return
+            if self.room.seats[seat.user] is not seat:
+                return
+            for offset in range(0, len(frame), FRAME_BYTES):
+                yield frame[offset : offset + FRAME_BYTES]
+            seat.record.prefetch_bytes += len(frame) - HEADER_BYTES
+            seat.prefetched = (stripe + 1) / total
+
+    def connect(self, hello: Hello) -> Peer:
+        user = self.room.seats.owned_by(hello.token).user
+        self.room.check_fingerprint(hello.fingerprint)
+        reason = "another client has connected to this seat: give each its own cache folder"
+        self.room.dismiss(user, RefusedError("replaced", reason))
+        self.act()
+        self._peers[user] = peer = Peer(user)
+        self.room.connect(user, hello, self.now())
+        self.act()
+        return peer
+
+    def receive(self, peer: Peer, message: ClientMessage) -> None:
+        if self._peers.get(peer.user) is peer:
+            self.room.receive(peer.user, message, self.now())
+            self.act()
+
+    def disconnect(self, peer: Peer) -> None:
+        if self._peers.get(peer.user) is peer:
+            del self._peers[peer.user]
+            self.room.disconnect(peer.user)
+            self.act()
+
+    def act(self) -> None:
+        """Do all that the room asks for, and set its next timer."""
+        for action in self.room.poll(self.now()):
+            match action:
+                case Send():
+                    outbox = self._peers[action.user].outbox
+                    if outbox.empty() or not isinstance(action.content, Waiting):
+                        outbox.put_nowait(action)
+                case Encode():
+                    task = asyncio.create_task(self._encode(action))
+                    self._tasks.add(task)
+                    task.add_done_callback(self._tasks.discard)
+                case Dismiss():
+                    self._peers.pop(action.user).dismissed.set_result(action.reason)
+                case Store():
+                    self._journal.append(action.record)
+                case Note():
+                    log.info("%s", action.text)
+                case Finished():
+                    self._on_round(self.status().model_copy(update={"rounds": [action.report]}))
+        if self._timer:
+            self._timer.cancel()
+        self._timer = self._loop.call_at(self.room.next_timer(), self.act)
+
+    def close(self) -> None:
+        for job in (*self._tasks, self._timer):
+            if job:
+                job.cancel()
+
+    async def _encode(self, order: Encode) -> None:
+        room = self.room
+        try:
+            result = await self._for_rounds.broadcast_frames(
+                order.round, order.demand, order.stripe, room.link.frame_bytes
+            )
+        except RefusedError as error:
+            result = error
+        room.encoded(order.round, order.stripe, result)
+        self.act()

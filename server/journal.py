@@ -1,0 +1,100 @@
+"""The server's state on disk: one JSON record a line, of which the latest of each kind counts.
+
+Appending a line is cheap enough to do before each message that depends on it. A line that a crash
+cut short is dropped.
+"""
+
+import json
+import logging
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ..protocol.errors import StorageError
+from .records import RECORD, STATE_FORMAT, Record, RoundRecord, SeatRecord
+
+log = logging.getLogger("codedcache.server")
+
+SLACK_BYTES = 4 * 2**20  # of outdated lines, before the file is rewritten without them
+
+
+class Journal:
+    """With no path, or once the disk has failed, it stores nothing and the class goes on."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._path = path
+        self._latest: dict[tuple[str, int], bytes] = {}
+        self._outdated_bytes = 0
+
+    def load(self) -> list[Record]:
+        records: dict[tuple[str, int], Record] = {}
+        if self._path is None:
+            return []
+        with suppress(OSError):
+            lines = self._path.read_bytes().splitlines()
+            _check_format(lines, self._path)
+            for line in lines:
+                with suppress(ValidationError):
+                    record = RECORD.validate_json(line)
+                    records[_key(record)] = record
+        return list(records.values())
+
+    def restart(self, records: list[Record]) -> None:
+        """Replace all that is stored."""
+        self._latest = {_key(record): _line(record) for record in records}
+        self._write(b"".join(self._latest.values()), replace=True)
+
+    def append(self, record: Record) -> None:
+        self._outdated_bytes += len(self._latest.get(_key(record), b""))
+        self._latest[_key(record)] = line = _line(record)
+        if self._outdated_bytes > SLACK_BYTES:
+            self._write(b"".join(self._latest.values()), replace=True)
+        else:
+            self._write(line, replace=False)
+
+    def _write(self, data: bytes, replace: bool) -> None:
+        if replace:
+            self._outdated_bytes = 0
+        if self._path is None:
+            return
+        target = self._path.with_suffix(".new") if replace else self._path
+        try:
+            if replace:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+            with open(target, "wb" if replace else "ab", opener=_private) as file:
+                file.write(data)
+            if replace:
+                target.replace(self._path)
+        except OSError as error:
+            log.warning(
+                "Cannot write %r (%s), so a restart would lose the seats: choose another --state.",
+                str(self._path),
+                error.strerror,
+            )
+            self._path = None
+
+
+def _check_format(lines: list[bytes], path: Path) -> None:
+    with suppress(ValueError, LookupError, TypeError):
+        if (format := json.loads(lines[0])["format"]) > STATE_FORMAT:
+            raise StorageError(
+                f"{str(path)!r} has format {format}, from a later codedcache than this one: "
+                "upgrade, or choose another --state"
+            )
+
+
+def _key(record: Record) -> tuple[str, int]:
+    if isinstance(record, RoundRecord):
+        return record.record, record.report.number
+    return record.record, record.user if isinstance(record, SeatRecord) else 0
+
+
+def _line(record: Record) -> bytes:
+    return record.to_json().encode() + b"\n"
+
+
+def _private(path: str, flags: int) -> int:
+    """The file holds the teacher's token."""
+    return os.open(path, flags, 0o600)

@@ -1,0 +1,155 @@
+"""The N files that a server holds."""
+
+import hashlib
+import os
+import unicodedata
+from pathlib import Path
+
+from ..coding.errors import InputError
+from ..coding.kernel import Bytes
+from ..coding.limits import MAX_FILES
+from ..coding.scheme import Scheme
+from ..coding.stripes import Striping
+from ..protocol.errors import RefusedError
+from ..protocol.limits import MAX_FILE_BYTES
+from ..protocol.manifest import LibraryFile, Manifest
+
+_CLUTTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r"}
+
+
+class Library:
+    """A folder's files, numbered from 1 in order of name. `count` keeps only the first few."""
+
+    def __init__(self, folder: Path | str, count: int | None = None) -> None:
+        self.folder = Path(folder)
+        self.skipped: dict[str, str] = {}  # name → why
+        shown = repr(str(folder))
+        try:
+            paths = sorted(self.folder.iterdir(), key=_name)
+            reasons = {path: _reason_to_skip(path) for path in paths}
+        except OSError as error:
+            raise InputError(
+                f"cannot list the folder {shown} ({error.strerror}): name a folder of files"
+            ) from error
+        self.skipped = {_name(path): why for path, why in reasons.items() if why}
+        paths = [path for path in paths if not reasons[path]]
+        if not paths:
+            raise InputError(
+                f"the folder {shown} has no files to serve: put some directly inside it, "
+                "as subfolders and hidden files are skipped"
+            )
+        if count is not None and not 1 <= count <= len(paths):
+            raise InputError(f"cannot take {count} files from {shown}: choose 1 to {len(paths)}")
+        self._sources = [_Source(path) for path in paths[:count]]
+        if len(self) > MAX_FILES:
+            raise InputError(f"{shown} has {len(self)} files: use at most {MAX_FILES}")
+
+    def __len__(self) -> int:
+        return len(self._sources)
+
+    @property
+    def names(self) -> list[str]:
+        return [source.name for source in self._sources]
+
+    def manifest(self, scheme: Scheme) -> Manifest:
+        if scheme.files != len(self):
+            raise InputError(
+                f"a scheme for {scheme.files} files does not fit a library of {len(self)}: "
+                "build it with files=len(library)"
+            )
+        files = [source.entry() for source in self._sources]
+        striping = Striping.plan(scheme, max(file.size for file in files))
+        return Manifest(
+            scheme=scheme.name,
+            parameters=scheme.parameters,
+            users=scheme.users,
+            memory=str(scheme.memory),
+            library=files,
+            segments=scheme.segments,
+            symbol_bytes=striping.symbol_bytes,
+            padded_file_bytes=striping.padded_file_bytes,
+        )
+
+    def check(self) -> None:
+        """Raise an error if any file differs from the one that caches were filled from."""
+        for source in self._sources:
+            source.check()
+
+    def read(self, offset: int, into: Bytes) -> None:
+        """Fill equal parts of the array from each file in turn, with zeros past a file's end."""
+        for source, part in zip(self._sources, into.reshape(len(self), -1), strict=True):
+            source.read(offset, part)
+
+
+class _Source:
+    """One file on disk. It is read, not mapped, because a mapped file that shrinks is a crash."""
+
+    def __init__(self, path: Path) -> None:
+        self.name = _name(path)
+        self._path = path
+        self._entry: LibraryFile | None = None
+        self._stamp: tuple[int, ...] = ()
+        self._intact = True
+
+    def entry(self) -> LibraryFile:
+        if self._entry is None:
+            try:
+                self._stamp = self._stat()
+                if (size := self._stamp[0]) > MAX_FILE_BYTES:
+                    raise InputError(
+                        f"{self.name!r} has {size:,} bytes: serve files up to {MAX_FILE_BYTES:,}"
+                    )
+                self._entry = LibraryFile(name=self.name, size=size, sha256=self._hash())
+            except OSError as error:
+                raise InputError(
+                    f"cannot read {self.name!r} ({error.strerror}): allow reading it, or remove it"
+                ) from error
+        return self._entry
+
+    def check(self) -> None:
+        try:
+            if (stamp := self._stat()) != self._stamp:  # a mere touch changes nothing
+                self._intact, self._stamp = self._hash() == self.entry().sha256, stamp
+        except OSError as error:
+            raise self._changed() from error
+        if not self._intact:
+            raise self._changed()
+
+    def read(self, offset: int, into: Bytes) -> None:
+        try:
+            with self._path.open("rb") as file:
+                file.seek(offset)
+                into[file.readinto(into.data) :] = 0
+        except OSError as error:
+            raise self._changed() from error
+        self.check()
+
+    def _stat(self) -> tuple[int, ...]:
+        stat = self._path.stat()
+        return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino
+
+    def _hash(self) -> str:
+        with self._path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
+    def _changed(self) -> RefusedError:
+        return RefusedError(
+            "library",
+            f"the library file {self.name!r} changed or vanished while it was being served: "
+            "put it back, or start the server again",
+        )
+
+
+def _name(path: Path) -> str:
+    """The name as text: macOS stores accents apart, and Linux allows bytes that are no text."""
+    return unicodedata.normalize("NFC", os.fsencode(path.name).decode(errors="replace"))
+
+
+def _reason_to_skip(path: Path) -> str | None:
+    if path.is_dir():
+        return "a subfolder"
+    if path.name.casefold() in _CLUTTER or path.name == ".DS_Store":
+        return "a system file"
+    if path.name.startswith("."):
+        return "hidden"
+    return None if path.is_file() else "not a regular file"

@@ -1,0 +1,232 @@
+"""The server's state machine: events and the time go in, actions come out.
+
+    seat's state   event                             next state
+    empty          a claim                           prefetching
+    prefetching    hello, with a whole cache         ready
+    ready          want                              waiting
+    waiting        last want, deadline, "start now"  receiving
+    receiving      done                              ready
+    receiving      want for the same file            receiving, from the stripe named
+    receiving      want for another file             waiting
+    any            freed                             empty
+
+A lost connection changes no state: the seat, its demand and its place in a round all stand.
+Call `poll` after every event, and again at `next_timer`.
+"""
+
+from collections.abc import Iterable
+
+from ..coding.scheme import Scheme
+from ..protocol.choices import name_users
+from ..protocol.errors import RefusedError
+from ..protocol.manifest import Manifest
+from ..protocol.messages import (
+    Ack,
+    Claim,
+    ClientMessage,
+    Done,
+    Hello,
+    Receipt,
+    Waiting,
+    Want,
+    Welcome,
+)
+from .actions import Action, Dismiss, Note, Send, Store
+from .link import Link
+from .records import Record, RoundRecord, SeatRecord
+from .round import Round, open_round
+from .seats import Seat, Seats
+
+HEARTBEAT = 2.0  # seconds
+
+
+class Room:
+    def __init__(
+        self,
+        scheme: Scheme,
+        manifest: Manifest,
+        now: float,
+        link: float | None = None,
+        deadline: float | None = None,
+        stored: Iterable[Record] = (),
+    ) -> None:
+        self.scheme, self.manifest, self.link = scheme, manifest, Link(link)
+        self.fingerprint = manifest.fingerprint()
+        stored = list(stored)
+        self.seats = Seats(scheme.users, (r for r in stored if isinstance(r, SeatRecord)), now)
+        rounds = [record for record in stored if isinstance(record, RoundRecord)]
+        self.reports = [record.report for record in rounds]
+        self.rounds = {  # those that are not finished
+            record.report.number: Round(record, scheme, manifest, self.link, now)
+            for record in rounds
+            if not record.report.finished
+        }
+        self._deadline = deadline
+        self._first_want_at: float | None = None
+        self._heartbeat_at = now + HEARTBEAT
+        self._noted_awaited: list[int] = []
+        self._actions: list[Action] = []
+
+    @property
+    def awaited(self) -> list[int]:
+        return [seat.user for seat in self.seats if seat.want is None]
+
+    def round_of(self, user: int) -> Round | None:
+        return next((round for round in self.rounds.values() if user in round.pending), None)
+
+    # Events from clients
+
+    def claim(self, claim: Claim, now: float) -> Seat:
+        seat = self.seats.find(claim.token)
+        if seat is None or claim.user not in (None, seat.user):
+            chosen = self.seats.choose(claim, now)
+            if seat:
+                self.free(seat.user, now)
+            self._abandon(chosen.user, now)
+            seat = self.seats.assign(chosen.user, claim.token)
+        seat.record.nickname = claim.nickname or seat.record.nickname
+        self._actions.append(Store(seat.record))
+        return seat
+
+    def connect(self, user: int, hello: Hello, now: float) -> None:
+        seat = self.seats[user]
+        if seat.record.cache_bytes is None:
+            self._actions.append(Note(f"User {seat.user} cached {hello.cache_bytes:,} bytes."))
+        seat.connected, seat.record.cache_bytes = True, hello.cache_bytes
+        round = self.round_of(seat.user)
+        if round and round.report.number == hello.unreported:
+            self._actions.append(round.settle(seat.user, True, now))
+        self._actions += [Store(seat.record), Send(seat.user, Welcome())]
+
+    def check_fingerprint(self, fingerprint: str) -> None:
+        if fingerprint != self.fingerprint:
+            raise RefusedError("changed", "the library or the scheme has changed: claim again")
+
+    def receive(self, user: int, message: ClientMessage, now: float) -> None:
+        seat, round = self.seats[user], self.round_of(user)
+        listening = round if round and user in round.broadcast.listeners else None
+        match message:
+            case Want() if not seat.asked:
+                self._want(seat, message, now)
+            case Ack() if listening:
+                listening.broadcast.acknowledge(user, message.frames)
+            case Done() if listening and message.round == listening.report.number:
+                seat.asked = False
+                self._actions += [listening.settle(user, True, now), Send(user, Receipt())]
+            case _:
+                raise RefusedError(
+                    "out-of-turn",
+                    f"a {message.type} message is not due now: the order is hello, then for each "
+                    "round want, acks and done",
+                )
+
+    def disconnect(self, user: int) -> None:
+        self.seats[user].connected = self.seats[user].asked = False
+        if round := self.round_of(user):
+            round.broadcast.leave(user)
+
+    # Events from the encoder
+
+    def encoded(self, number: int, stripe: int, result: list[bytes] | RefusedError) -> None:
+        if (round := self.rounds.get(number)) is None:
+            return
+        round.broadcast.store(stripe, result if isinstance(result, list) else None)
+        if isinstance(result, RefusedError):
+            self._actions.append(Note(f"Round {number} cannot go on: {result}."))
+            for user in list(round.broadcast.listeners):
+                self.dismiss(user, result)
+            if not round.pending:
+                del self.rounds[number]
+
+    # Events from the teacher
+
+    def start_now(self, now: float) -> None:
+        if not any(seat.want for seat in self.seats):
+            raise RefusedError("out-of-turn", "nobody has asked for a file: wait for one demand")
+        self._start(now)
+
+    def free(self, user: int, now: float) -> None:
+        self.dismiss(user, RefusedError("freed", f"seat {user} was freed: join again for another"))
+        self._abandon(user, now)
+        self._actions += [
+            Store(self.seats.assign(user, None).record),
+            Note(f"Seat {user} is free."),
+        ]
+
+    def dismiss(self, user: int, reason: RefusedError) -> None:
+        if self.seats[user].connected:
+            self.disconnect(user)
+            self._actions.append(Dismiss(user, reason))
+
+    # Time
+
+    def poll(self, now: float) -> list[Action]:
+        awaited = self.awaited
+        if len(awaited) == self.scheme.users:
+            self._first_want_at = None
+        elif not awaited or now >= self._starts_by():
+            self._start(now)
+        for number, round in list(self.rounds.items()):
+            self._actions += round.poll(now)
+            if round.report.finished:
+                del self.rounds[number]
+        if now >= self._heartbeat_at:
+            self._beat(now)
+        actions, self._actions = self._actions, []
+        return actions
+
+    def next_timer(self) -> float:
+        timers = (round.broadcast.next_timer() for round in self.rounds.values())
+        return min(self._heartbeat_at, self._starts_by(), *(t for t in timers if t is not None))
+
+    def _starts_by(self) -> float:
+        if self._deadline is None or self._first_want_at is None:
+            return float("inf")
+        return self._first_want_at + self._deadline
+
+    def _want(self, seat: Seat, want: Want, now: float) -> None:
+        files, stripes = self.scheme.files, self.manifest.striping.stripes
+        if want.file > files or want.stripe > stripes:
+            raise RefusedError(
+                "malformed",
+                f"there is no stripe {want.stripe} of file {want.file}: "
+                f"files run from 1 to {files}, and stripes from 0 to {stripes}",
+            )
+        seat.asked = True
+        round = self.round_of(seat.user)
+        if round and round.report.demand[seat.user - 1] == want.file:
+            self._actions.append(round.join(seat.user, want.stripe))
+            return
+        self._abandon(seat.user, now)
+        seat.want = want
+        if self._first_want_at is None:
+            self._first_want_at = now
+        if awaited := self.awaited:
+            self._actions.append(Send(seat.user, Waiting(awaited=awaited)))
+
+    def _start(self, now: float) -> None:
+        known = [seat.want.file if seat.want else None for seat in self.seats]
+        number = self.reports[-1].number + 1 if self.reports else 1
+        record = open_round(number, known, self.scheme, self.manifest)
+        self.rounds[number] = round = Round(record, self.scheme, self.manifest, self.link, now)
+        self.reports.append(round.report)
+        self.link.idle_until(now)
+        without = f", without {name_users(round.report.absent)}" if round.report.absent else ""
+        self._actions += [Store(record), Note(f"Round {number} starts{without}.")]
+        for seat in self.seats:
+            if seat.want and seat.asked:
+                self._actions.append(round.join(seat.user, seat.want.stripe))
+            seat.want = None
+        self._first_want_at, self._noted_awaited = None, []
+
+    def _abandon(self, user: int, now: float) -> None:
+        if round := self.round_of(user):
+            self._actions.append(round.settle(user, False, now))
+
+    def _beat(self, now: float) -> None:
+        self._heartbeat_at = now + HEARTBEAT
+        waiting = Waiting(awaited=self.awaited)
+        self._actions += [Send(seat.user, waiting) for seat in self.seats if seat.connected]
+        if self._first_want_at is not None and waiting.awaited != self._noted_awaited:
+            self._noted_awaited = waiting.awaited
+            self._actions.append(Note(f"Waiting for {name_users(waiting.awaited)}."))

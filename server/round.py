@@ -1,0 +1,100 @@
+"""One round, from its last demand to its last verified file. No I/O."""
+
+from collections.abc import Iterator
+
+from ..coding.demands import unrequested
+from ..coding.scheme import Scheme
+from ..protocol.manifest import Manifest
+from ..protocol.messages import Start
+from ..protocol.report import Decoded, RoundReport
+from .actions import Action, Encode, Finished, Send, Store
+from .broadcast import Broadcast
+from .link import Link
+from .records import RoundRecord
+
+HELD_BYTES = 32 * 2**20  # of encoded stripes, for listeners who lag a little
+IN_FLIGHT_BYTES = 24 * 2**20  # sent but not acknowledged, over all listeners
+MAX_WINDOW = 16
+
+
+def open_round(
+    number: int, known: list[int | None], scheme: Scheme, manifest: Manifest
+) -> RoundRecord:
+    """The record with which a round begins. Absent users are None in `known`."""
+    demand = scheme.cheapest_demand(known)
+    present = {user: file for user, file in enumerate(known, start=1) if file}
+    extra_rate, note = scheme.surcharge(demand)
+    names = manifest.names
+    report = RoundReport(
+        number=number,
+        demand=demand,
+        rate=str(scheme.rate(demand)),
+        decoded=[Decoded(user=k, file=names[f - 1], verified=False) for k, f in present.items()],
+        absent=[user for user in range(1, scheme.users + 1) if user not in present],
+        unrequested=unrequested(demand, scheme.files),
+        extra_rate=str(extra_rate),
+        note=note,
+    )
+    return RoundRecord(report=report, stripes_sent=0, pending=list(present))
+
+
+class Round:
+    """Carries on from a record, whether that is new or was left by a server that was killed."""
+
+    def __init__(
+        self, record: RoundRecord, scheme: Scheme, manifest: Manifest, link: Link, now: float
+    ) -> None:
+        self.report, self.pending = record.report, set(record.pending)
+        self._started = now - self.report.seconds
+        self._striping = manifest.striping
+        self._symbols = scheme.broadcast_symbols(self.report.demand)
+        # A stripe that was cut off half way is broadcast again from its start.
+        self._sent_before = self._striping.offset(record.stripes_sent, self._symbols)
+        capacity = max(2, HELD_BYTES // max(1, self._symbols * manifest.symbol_bytes))
+        window = max(2, min(MAX_WINDOW, IN_FLIGHT_BYTES // (scheme.users * link.frame_bytes)))
+        self.broadcast = Broadcast(
+            self._striping.stripes, capacity, window, link, record.stripes_sent
+        )
+
+    def record(self) -> RoundRecord:
+        stripes = self.broadcast.head.stripe
+        return RoundRecord(report=self.report, stripes_sent=stripes, pending=sorted(self.pending))
+
+    def join(self, user: int, stripe: int) -> Send:
+        self.broadcast.join(user, stripe)
+        number, demand = self.report.number, self.report.demand
+        start = Start(
+            round=number, demand=demand, symbols=self._symbols, window=self.broadcast.window
+        )
+        return Send(user, start, self.report)
+
+    def settle(self, user: int, verified: bool, now: float) -> Store:
+        """The user has its file, or no longer wants it."""
+        self.pending.remove(user)
+        self.broadcast.leave(user)
+        if verified:
+            self.report.seconds = round(now - self._started, 6)
+            next(entry for entry in self.report.decoded if entry.user == user).verified = True
+        return Store(self.record())
+
+    def progress(self, user: int) -> float:
+        listener = self.broadcast.listeners.get(user)
+        return listener.position.stripe / self._striping.stripes if listener else 0
+
+    def poll(self, now: float) -> Iterator[Action]:
+        report, broadcast = self.report, self.broadcast
+        # If clients got further than a killed server had noted, the count is finished unheard.
+        unheard = not self.pending and any(entry.verified for entry in report.decoded)
+        stripe = broadcast.head.stripe
+        outgoing = list(broadcast.poll(now, unheard))
+        report.broadcast_bytes = self._sent_before + broadcast.payload_bytes
+        if self.pending and broadcast.listeners:
+            report.seconds = round(now - self._started, 6)
+        report.finished = not self.pending and (broadcast.complete or not unheard)
+        if report.finished or broadcast.head.stripe != stripe:
+            yield Store(self.record())
+        yield from (Send(user, frame, report, repair) for user, frame, repair in outgoing)
+        if report.finished:
+            yield Finished(report)
+        elif (needed := broadcast.to_encode(unheard)) is not None:
+            yield Encode(report.number, report.demand, needed)

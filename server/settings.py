@@ -1,0 +1,43 @@
+"""How a server is run, apart from its library and scheme."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from re import fullmatch
+
+from ..coding.errors import InputError
+
+MAX_DEADLINE = 7 * 24 * 3600
+_URL = r"https?://([\w.-]+|\[[0-9a-fA-F:]+\])(:[0-9]{1,5})?(/[\w./-]*)?"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    host: str = "127.0.0.1"
+    port: int = 8000  # 0 takes a free one
+    link: float | None = None  # bits a second, to which the broadcast is paced
+    demand: Sequence[int] | None = None  # for clients that name no file
+    deadline: float | None = None  # seconds from a round's first demand to its start
+    join_code: str | None = None  # made up if the host is not loopback
+    public_url: str | None = None  # where clients reach the server, if not at host and port
+    state: Path | None = None  # a folder that lets seats and rounds outlive the process
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.link is not None and not self.link > 0:
+            raise InputError(f"a link cannot carry {self.link} bits a second: give a rate above 0")
+        if self.deadline is not None and not 0 <= self.deadline <= MAX_DEADLINE:
+            raise InputError(
+                f"a deadline cannot be {self.deadline:g} seconds: choose from 0 to {MAX_DEADLINE}"
+            )
+        if self.join_code is not None and not fullmatch(r"\w[\w-]{0,63}", self.join_code):
+            raise InputError(
+                f"{self.join_code!r} cannot be a join code: use 1 to 64 letters, digits and hyphens"
+            )
+        if self.public_url and not fullmatch(_URL, self.public_url):
+            raise InputError(
+                f"{self.public_url!r} is not a public URL: write it as http://lab.example.edu:8000"
+            )
+        if self.tls_key and not self.tls_cert:
+            raise InputError(f"the key {str(self.tls_key)!r} has no certificate: add --tls-cert")

@@ -1,0 +1,56 @@
+"""The room, as anyone may see it. No token and no join code gets in here."""
+
+from functools import cache
+from importlib.metadata import version
+
+from ..protocol.report import SeatState, SeatStatus, Status
+from .room import Room
+from .seats import Seat
+from .settings import Settings
+
+_version = cache(version)
+
+
+def describe(room: Room, settings: Settings) -> Status:
+    manifest = room.manifest
+    return Status(
+        version=_version("codedcache"),
+        scheme=manifest.scheme,
+        parameters=manifest.parameters,
+        files=len(manifest.library),
+        users=manifest.users,
+        memory=manifest.memory,
+        segments=manifest.segments,
+        library=manifest.library,
+        padded_file_bytes=manifest.padded_file_bytes,
+        cache_bytes=[seat.record.cache_bytes or 0 for seat in room.seats],
+        prefetch_bytes=[seat.record.prefetch_bytes for seat in room.seats],
+        link=settings.link,
+        rounds=room.reports,
+        seats=[_describe_seat(room, seat) for seat in room.seats],
+        awaited=room.awaited,
+    )
+
+
+def _describe_seat(room: Room, seat: Seat) -> SeatStatus:
+    state: SeatState
+    file, progress = None, 1.0
+    if seat.empty:
+        state, progress = "empty", 0
+    elif seat.record.cache_bytes is None:
+        state, progress = "prefetching", seat.prefetched
+    elif round := room.round_of(seat.user):
+        state, progress = "receiving", round.progress(seat.user)
+        file = round.report.demand[seat.user - 1]
+    elif seat.want:
+        state, file = "waiting", seat.want.file
+    else:
+        state = "ready"
+    return SeatStatus(
+        user=seat.user,
+        state=state,
+        nickname=seat.record.nickname,
+        connected=seat.connected,
+        file=file,
+        progress=progress,
+    )
