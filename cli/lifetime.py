@@ -1,0 +1,52 @@
+"""How a command ends: promptly on Ctrl-C or SIGTERM, and never later than the demo that ran it."""
+
+import os
+import signal
+import threading
+from collections.abc import Coroutine
+from typing import Any
+
+# Set for a child whose standard input is a pipe that closes when its parent ends, however it ends.
+LIFELINE = "CODEDCACHE_LIFELINE"
+CLEAN_UP_SECONDS = 1.5
+
+
+def prepare_process() -> None:
+    # NumPy would start a thread for each core, for linear algebra that is never used here.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if os.environ.get(LIFELINE):
+        threading.Thread(target=_follow_parent, daemon=True).start()
+
+
+def _follow_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
+def run(work: Coroutine[Any, Any, None], runs_until_stopped: bool = False) -> None:
+    """Run a command's work. A signal cancels it, and leaves a moment for it to clean up."""
+    import asyncio
+
+    async def guarded() -> None:
+        loop, task = asyncio.get_running_loop(), asyncio.ensure_future(work)
+        # A thread that is hashing a huge file cannot be cancelled.
+        last_resort = threading.Timer(
+            CLEAN_UP_SECONDS, os._exit, [0 if runs_until_stopped else 130]
+        )
+        last_resort.daemon = True
+
+        def stop(*_: object) -> None:
+            if last_resort.ident is None:
+                last_resort.start()
+                loop.call_soon_threadsafe(task.cancel)
+
+        for number in signal.SIGINT, signal.SIGTERM:
+            signal.signal(number, stop)
+        await task
+
+    try:
+        asyncio.run(guarded())
+    except asyncio.CancelledError:
+        if not runs_until_stopped:
+            raise KeyboardInterrupt from None

@@ -1,0 +1,81 @@
+"""The command line's options. Each also reads CODEDCACHE_<OPTION>."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+SYSTEM, SCHEME, NETWORK = "Library and users", "Scheme", "Network"
+
+
+def option(flag: str, metavar: str | None, help: str, panel: str | None = None) -> Any:
+    variable = "CODEDCACHE_" + flag.lstrip("-").upper().replace("-", "_")
+    return typer.Option(
+        flag,
+        metavar=metavar or "",
+        help=help,
+        envvar=variable,
+        show_envvar=False,
+        rich_help_panel=panel,
+    )
+
+
+def argument(name: str, help: str) -> Any:
+    return typer.Argument(metavar=name, help=help, envvar=f"CODEDCACHE_{name}", show_envvar=False)
+
+
+Folder = Annotated[Path | None, argument("DIR", "The library. Without it, sample pictures.")]
+Url = Annotated[str, argument("URL", "The server, such as http://127.0.0.1:8000.")]
+TeacherLink = Annotated[str, argument("LINK", "The teacher's link, as the server printed it.")]
+
+Files = Annotated[
+    int | None, option("--files", "N", "How many files: 4 samples, or all of DIR.", SYSTEM)
+]
+Size = Annotated[str | None, option("--size", "SIZE", "Of each sample: 1MB if not given.", SYSTEM)]
+Seed = Annotated[int, option("--seed", "S", "For all that is drawn at random.", SYSTEM)]
+Users = Annotated[int | None, option("--users", "K", "How many users: 6, or N if more.", SYSTEM)]
+Demand = Annotated[
+    str | None,
+    option("--demand", "LIST", "A file for each user, such as 1,1,2 or A,A,B or names.", SYSTEM),
+]
+
+SchemeName = Annotated[str, option("--scheme", "NAME", "The scheme.", SCHEME)]
+R = Annotated[int | None, option("-r", "R", "For fully-demanded: 0 to K-1.", SCHEME)]
+
+Host = Annotated[str, option("--host", "HOST", "0.0.0.0 lets other machines in.", NETWORK)]
+Port = Annotated[int, option("--port", "PORT", "0 takes a free one.", NETWORK)]
+Link = Annotated[
+    str | None, option("--link", "RATE", "Pace the broadcast, such as 20Mbit.", NETWORK)
+]
+JoinCode = Annotated[
+    str | None, option("--join-code", "CODE", "What a client needs to take a seat.", NETWORK)
+]
+PublicUrl = Annotated[
+    str | None, option("--public-url", "URL", "The name by which clients reach you.", NETWORK)
+]
+TlsCert = Annotated[Path | None, option("--tls-cert", "FILE", "Serve https with this.", NETWORK)]
+TlsKey = Annotated[Path | None, option("--tls-key", "FILE", "The certificate's key.", NETWORK)]
+CaFile = Annotated[Path | None, option("--ca-file", "FILE", "Trust this for https.", NETWORK)]
+Wait = Annotated[
+    float | None,
+    option("--wait", "SECONDS", "Keep trying the server: 3 s at first, 60 s later.", NETWORK),
+]
+
+Deadline = Annotated[
+    float | None,
+    option("--deadline", "SECONDS", "Start a round this long after its first demand."),
+]
+State = Annotated[Path | None, option("--state", "DIR", "Where seats are kept across restarts.")]
+User = Annotated[int | None, option("--user", "k", "Which user, from 1.")]
+Want = Annotated[
+    list[str] | None, option("--want", "FILE", "A number, letter or name. Each is one round.")
+]
+Nickname = Annotated[str, option("--nickname", "NAME", "Shown beside your seat.")]
+CacheFolder = Annotated[
+    Path | None,
+    option("--cache", "DIR", "Keeps the cache and the seat. Under .codedcache if not given."),
+]
+Out = Annotated[Path, option("--out", "DIR", "Where decoded files go.")]
+Overwrite = Annotated[bool, option("--overwrite", None, "Replace other files of the same name.")]
+PrefetchOnly = Annotated[bool, option("--prefetch-only", None, "Fill the cache, then exit.")]
+Json = Annotated[bool, option("--json", None, "Print JSON alone on standard output.")]

@@ -1,0 +1,45 @@
+"""The demo's output folder. The demo removes its own earlier results from it, and nothing else."""
+
+import json
+from collections.abc import Generator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..client.disk import local_name
+from ..protocol.errors import storage
+
+LIST_NAME = ".codedcache-demo.json"
+LIST_FORMAT = 1
+
+
+@contextmanager
+def demo_outputs(folder: Path, names: list[str]) -> Generator[None]:
+    """Clear away what the last demo wrote, if it is unchanged, and list what this one writes."""
+    listing = folder / LIST_NAME
+    with storage(f"write in {str(folder)!r}", "choose another --out"):
+        folder.mkdir(parents=True, exist_ok=True)
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            written = json.loads(listing.read_bytes())["files"]
+            for name, stamp in _survey(folder).items():
+                if name in written and written[name] == stamp:
+                    (folder / name).unlink()
+                    with suppress(OSError):
+                        (folder / name).parent.rmdir()
+        before, ours = _survey(folder), set(map(local_name, names))
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            written = {
+                name: stamp
+                for name, stamp in _survey(folder).items()
+                if stamp != before.get(name)
+                and (Path(name).name in ours or "/.codedcache-" in name)
+            }
+            listing.write_text(json.dumps({"format": LIST_FORMAT, "files": written}))
+
+
+def _survey(folder: Path) -> dict[str, list[int]]:
+    """Each file in a user's folder, with what shows whether it has been touched."""
+    stats = {path.relative_to(folder).as_posix(): path.lstat() for path in folder.glob("[0-9]*/*")}
+    return {name: [stat.st_size, stat.st_mtime_ns, stat.st_ino] for name, stat in stats.items()}

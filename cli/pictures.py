@@ -1,0 +1,99 @@
+"""Four scenes that can be told apart from the back of a room, and in grey."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Picture = NDArray[np.uint8]
+Field = NDArray[np.floating]
+
+
+class Canvas:
+    """x runs from 0 to 4/3, and y from 0 at the top to 1. A shape is where a field is negative."""
+
+    def __init__(self, width: int, height: int, random: np.random.Generator) -> None:
+        self.x: Field = np.linspace(0, 4 / 3, width, dtype=np.float32)[None, :]
+        self.y: Field = np.linspace(0, 1, height, dtype=np.float32)[:, None]
+        self.colours = np.zeros((3, height, width), np.float32)
+        self.random = random
+
+    def sky(self, top: str, bottom: str) -> None:
+        self.colours[:] = _rgb(top) + (_rgb(bottom) - _rgb(top)) * self.y
+
+    def fill(self, shape: Field, colour: str) -> None:
+        cover = np.clip(0.5 - shape * self.y.size, 0, 1)  # smooths the edge over one pixel
+        self.colours += (_rgb(colour) - self.colours) * cover
+
+    def disc(self, x: float, y: float, radius: float, flatten: float = 1) -> Field:
+        return np.sqrt((self.x - x) ** 2 + ((self.y - y) * flatten) ** 2) - radius
+
+    def ground(self, level: float, swell: float, waves: float) -> Field:
+        phase = float(self.random.uniform(0, 7))
+        return level + swell * np.sin(waves * self.x + phase) - self.y
+
+    def peak(self, x: float, top: float, bottom: float, slope: float) -> Field:
+        return np.maximum((top + slope * abs(self.x - x) - self.y) / slope, self.y - bottom)
+
+
+def _rgb(colour: str) -> Field:
+    return np.array(list(bytes.fromhex(colour)), np.float32).reshape(3, 1, 1)
+
+
+def _sunset(canvas: Canvas) -> None:
+    canvas.sky("8a2d6b", "ffb347")
+    canvas.fill(canvas.disc(0.67, 0.5, 0.26), "ffe9a0")
+    for level, colour in (0.66, "d1553f"), (0.77, "93323f"), (0.89, "4d1f3d"):
+        canvas.fill(canvas.ground(level, 0.045, 5), colour)
+
+
+def _forest(canvas: Canvas) -> None:
+    canvas.sky("bfe8d9", "fdf6d8")
+    canvas.fill(canvas.ground(0.62, 0.06, 4), "8cc79b")
+    canvas.fill(canvas.ground(0.84, 0.02, 6), "4f9d69")
+    for x, top, colour in (0.25, 0.3, "2e7d55"), (1.08, 0.26, "2e7d55"), (0.66, 0.08, "14503c"):
+        canvas.fill(np.maximum(abs(canvas.x - x) - 0.02, abs(canvas.y - 0.84) - 0.08), "5b3a29")
+        third = (0.82 - top) / 3
+        for tier in range(3):
+            shape = canvas.peak(x, top + 0.7 * tier * third, top + (tier + 1) * third, 1.6)
+            canvas.fill(shape, colour)
+
+
+def _sailboat(canvas: Canvas) -> None:
+    canvas.sky("3d9be9", "dff3ff")
+    canvas.fill(canvas.ground(0.68, 0.012, 22), "2a7fc9")
+    sails = canvas.peak(0.68, 0.1, 0.67, 1.8)
+    canvas.fill(np.maximum(sails, canvas.x - 0.67), "ffffff")
+    canvas.fill(np.maximum(sails + 0.04, 0.69 - canvas.x), "ffd23f")
+    canvas.fill(np.maximum(canvas.disc(0.66, 0.66, 0.36, 2), 0.7 - canvas.y), "d7263d")
+    for level, colour in (0.81, "1763aa"), (0.91, "0c4482"):
+        canvas.fill(canvas.ground(level, 0.018, 16), colour)
+
+
+def _planet(canvas: Canvas) -> None:
+    canvas.sky("0b0c2a", "35205e")
+    for x, y in canvas.random.random((14, 2)).tolist():
+        canvas.fill(canvas.disc(x * 4 / 3, y, 0.005), "ffffff")
+    ring = abs(canvas.disc(0.67, 0.52, 0.48, 3.6)) - 0.06
+    canvas.fill(ring, "c9b6f2")
+    canvas.fill(canvas.disc(0.67, 0.5, 0.27), "f2a65a")
+    canvas.fill(np.maximum(canvas.disc(0.67, 0.5, 0.27), abs(canvas.y - 0.4) - 0.03), "d9773b")
+    canvas.fill(np.maximum(ring, 0.52 - canvas.y), "c9b6f2")
+
+
+SCENES: dict[str, Callable[[Canvas], None]] = {
+    "sunset": _sunset,
+    "forest": _forest,
+    "sailboat": _sailboat,
+    "planet": _planet,
+}
+
+
+def paint(index: int, width: int, height: int, random: np.random.Generator) -> Picture:
+    """After the first four, the scenes come again with their colours swapped round."""
+    lap, scene = divmod(index, len(SCENES))
+    canvas = Canvas(width, height, random)
+    list(SCENES.values())[scene](canvas)
+    colours = np.roll(canvas.colours[:: -1 if lap // 3 % 2 else 1], lap, axis=0)
+    grain = random.random((height, width), np.float32) * 3  # so that no two segments are alike
+    return np.moveaxis(np.clip(colours + grain, 0, 255).astype(np.uint8), 0, -1)

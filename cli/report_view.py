@@ -1,0 +1,125 @@
+"""The report, for a reader who is new to coded caching."""
+
+from fractions import Fraction
+from string import ascii_uppercase
+
+from ..protocol.choices import name_users
+from ..protocol.report import Decoded, Report, RoundReport
+from .terminal import out, paragraph, table
+from .units import size_text
+
+MAX_ROWS = 12
+
+
+def show_report(report: Report) -> None:
+    show_system(report)
+    if len(report.rounds) > 1:
+        _show_rounds(report)
+    if report.rounds:
+        show_round(report, report.rounds[-1])
+
+
+def show_system(report: Report) -> None:
+    parameters = ", ".join(f"{name} = {value}" for name, value in report.parameters.items())
+    scheme = f"{report.scheme} with {parameters}" if parameters else report.scheme
+    paragraph(f"N = {report.files} files, K = {report.users} users, scheme {scheme}", "bold")
+    F, real = report.padded_file_bytes, sum(file.size for file in report.library)
+    padding = 1 - real / (F * report.files)
+    paragraph(
+        f"A file is F = {F:,} bytes ({padding:.2%} of it padding) in {report.segments:,} segments."
+    )
+
+
+def show_round(report: Report, round: RoundReport) -> None:
+    _show_deliveries(round)
+    _show_theorem(report, round)
+    _show_comparison(report, round)
+    out.print()
+    if round.absent:
+        paragraph(f"The server chose the demand of absent {name_users(round.absent)}.")
+    if round.note:
+        left_out = ", ".join(map(file_letter, round.unrequested))
+        cost = size_text(float(Fraction(round.extra_rate) * report.padded_file_bytes))
+        paragraph(
+            f"Nobody asked for {left_out}, so {round.note}. "
+            f"That is {round.extra_rate} of a file ({cost}) within R."
+        )
+    link = f" on a {size_text(report.link, 'bit/s')} link" if report.link else ""
+    took = f"took {round.seconds:.2f} s{link}" if round.finished else "is not finished"
+    paragraph(
+        f"Round {round.number} {took}. Websockets carry a copy of the broadcast to each user, so "
+        "the wire holds more than a shared link, such as radio, would."
+    )
+
+
+def file_letter(file: int) -> str:
+    return ascii_uppercase[file - 1] if file <= len(ascii_uppercase) else f"#{file}"
+
+
+def _show_deliveries(round: RoundReport) -> None:
+    """A row for each user or, in a large class, for each file."""
+    groups: dict[int, list[Decoded]] = {}
+    for entry in round.decoded:
+        file = round.demand[entry.user - 1]
+        groups.setdefault(entry.user if len(round.decoded) <= MAX_ROWS else file, []).append(entry)
+    rows: list[list[str]] = []
+    for first, *others in groups.values():
+        good = sum(entry.verified for entry in (first, *others))
+        got = "yes" if good else "no" if round.finished else "not yet"
+        rows.append([
+            f"{first.user} and {len(others)} more" if others else str(first.user),
+            f"{file_letter(round.demand[first.user - 1])}  {first.file}",
+            f"{good} of {len(others) + 1}" if others else got,
+            first.path or "",
+        ])  # fmt: skip
+    saved = "Saved as" if any(entry.path for entry in round.decoded) else ""
+    table(["User", "Wanted", "SHA-256 matches", saved], rows)
+
+
+def _show_theorem(report: Report, round: RoundReport) -> None:
+    def row(what: str, letter: str, files: str, counted: int) -> list[str]:
+        predicted = int(Fraction(files) * report.padded_file_bytes)
+        verdict = "equal" if counted == predicted else "DIFFERENT" if round.finished else "so far"
+        return [what, f"{letter} = {files}", f"{predicted:,}", f"{counted:,}", verdict]
+
+    cached = max(report.cache_bytes[entry.user - 1] for entry in round.decoded)
+    table(
+        ["", "Theorem, in files", ">in bytes", ">Counted", ""],
+        [
+            row("Cache of a user", "M", report.memory, cached),
+            row("Broadcast", "R", round.rate, round.broadcast_bytes),
+        ],
+    )
+
+
+def _show_comparison(report: Report, round: RoundReport) -> None:
+    F = report.padded_file_bytes
+    lacking = (1 - Fraction(report.memory) / report.files) * F  # of a file, with an uncoded cache
+    wanted = [round.demand[entry.user - 1] for entry in round.decoded]
+    costs = [
+        ("Coded broadcast, sent once", round.broadcast_bytes, "counted"),
+        ("Uncoded with equal caches, each file once", len(set(wanted)) * lacking, "formula"),
+        ("Uncoded with equal caches, a download each", len(wanted) * lacking, "formula"),
+        ("On the wire here, with headers", round.wire_bytes, "counted"),
+    ]
+    if round.repair_bytes:
+        costs.append(("  of which repair", round.repair_bytes, "counted"))
+    rows = [[what, f"{float(size / F):.2f}", f"{int(size):,}", how] for what, size, how in costs]
+    table(["Delivering these files", ">Files", ">Bytes", ""], rows)
+
+
+def _show_rounds(report: Report) -> None:
+    rows = [
+        [
+            str(round.number),
+            ",".join(map(str, round.demand[:MAX_ROWS])) + ",..." * (report.users > MAX_ROWS),
+            round.rate,
+            f"{round.broadcast_bytes:,}",
+            f"{sum(entry.verified for entry in round.decoded)} of {len(round.decoded)}",
+        ]
+        for round in report.rounds[-MAX_ROWS:]
+    ]
+    table([">Round", "Demand", ">R", ">Broadcast bytes", ">Verified"], rows)
+    mean = sum(Fraction(round.rate) for round in report.rounds) / len(report.rounds)
+    out.print()
+    paragraph(f"Over {len(report.rounds)} rounds, the mean R is {float(mean):.4g}. The last round:")
