@@ -3,13 +3,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint clean
+.PHONY: demo test test-compose test-install lint clean
 
 demo: .venv/has-run
 	$(BIN)/codedcache demo $(ARGS)
 
 test: .venv/has-test
 	$(BIN)/pytest -n 2 $(ARGS)
+
+test-compose: .venv/has-test
+	$(BIN)/pytest -m containers tests/deploy $(ARGS)
+
+test-install: .venv/has-test
+	$(BIN)/pytest -m install tests/deploy $(ARGS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

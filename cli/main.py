@@ -25,7 +25,9 @@ app = typer.Typer(
 @app.callback(invoke_without_command=True)
 def root(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", metavar=" ", help="Print the version.")
+    ] = False,
 ) -> None:
     if version:
         from importlib import metadata

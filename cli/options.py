@@ -12,7 +12,7 @@ def option(flag: str, metavar: str | None, help: str, panel: str | None = None) 
     variable = "CODEDCACHE_" + flag.lstrip("-").upper().replace("-", "_")
     return typer.Option(
         flag,
-        metavar=metavar or "",
+        metavar=metavar or " ",
         help=help,
         envvar=variable,
         show_envvar=False,

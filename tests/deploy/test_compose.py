@@ -1,0 +1,94 @@
+"""`make test-compose`: the compose demo, and the Kubernetes manifest's commands, on containers."""
+
+import json
+import time
+from fractions import Fraction
+
+import httpx
+import pytest
+import yaml
+
+from codedcache.cli.samples import write_samples
+from support.cluster import write_library
+from support.compose import Project, engine, expected
+from support.tools import ROOT
+
+pytestmark = [pytest.mark.containers, pytest.mark.timeout(900)]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def image():
+    Project().compose("build")
+
+
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    write_samples(folder := tmp_path_factory.mktemp("samples"), 4, 1_000_000, seed=0)
+    return folder
+
+
+def inspect(container):
+    return json.loads(engine("inspect", container).stdout)[0]
+
+
+def test_six_clients_decode_and_after_down_three_do(tmp_path, samples):
+    with Project() as project:
+        project.compose("up", "-d")
+        assert project.results(tmp_path) == expected(samples, [1, 1, 1, 2, 3, 4])
+        [server], clients = project.containers("server"), project.containers("client")
+        assert "R = 1 1,000,320 1,000,320 equal" in " ".join(project.logs(server).split())
+        for client in clients:
+            assert "verified its SHA-256" in project.logs(client).splitlines()[-1]
+            assert inspect(client)["Mounts"] == []
+        page = httpx.get(f"http://127.0.0.1:{project.port}/api/v1/status", trust_env=False)
+        assert page.json()["users"] == 6
+        assert project.compose("exec", "-T", "server", "id", "-u").stdout.strip() == "10001"
+
+        seventh = project.compose("run", "--rm", "-T", "--no-deps", "client", check=False)
+        assert seventh.returncode == 1
+        assert "all 6 seats are taken" in seventh.stdout + seventh.stderr
+
+        for _ in range(60):
+            if (health := inspect(server)["State"]["Health"]["Status"]) == "healthy":
+                break
+            time.sleep(1)
+        assert health == "healthy"
+        project.compose("stop", "--timeout", 2, "server")
+        assert inspect(server)["State"]["ExitCode"] == 0, "it had to be killed"
+
+        project.compose("down")
+        write_library(library := tmp_path / "my library", [70_000, 0, 300_001])
+        project.variables |= {"LIBRARY": library, "USERS": 3, "FILES": 2, "R": 1}
+        project.variables |= {"DEMAND": "B,a,2", "LINK": "20Mbit"}
+        project.compose("up", "-d")
+        assert project.results(tmp_path) == expected(library, [2, 1, 2])
+        report = project.status()
+        assert (report["files"], report["parameters"], report["link"]) == (2, {"r": "1"}, 20e6)
+        [round] = report["rounds"]
+        assert round["broadcast_bytes"] == Fraction(round["rate"]) * report["padded_file_bytes"]
+        [mount] = inspect(project.containers("server")[0])["Mounts"]
+        assert not mount["RW"]
+
+
+def test_the_kubernetes_commands_work_and_clients_may_start_first(tmp_path, samples):
+    server, service, job = yaml.safe_load_all((ROOT / "deploy/kubernetes.yaml").read_text())
+
+    def as_service(workload):
+        [container] = workload["spec"]["template"]["spec"]["containers"]
+        secrets = {"codedcache": {"join-code": "from-the-secret"}}
+        environment = {}
+        for variable in container["env"]:
+            source = variable.get("valueFrom", {}).get("secretKeyRef")
+            value = secrets[source["name"]][source["key"]] if source else variable["value"]
+            environment[variable["name"]] = value
+        return {key: container[key] for key in ("image", "command")} | {"environment": environment}
+
+    services = {
+        service["metadata"]["name"]: as_service(server),
+        "client": as_service(job) | {"deploy": {"replicas": job["spec"]["parallelism"]}},
+    }
+    (tmp_path / "compose.yml").write_text(yaml.safe_dump({"services": services}))
+    with Project(tmp_path / "compose.yml") as project:
+        project.compose("up", "-d", "client")
+        project.compose("up", "-d", service["metadata"]["name"])
+        assert project.results(tmp_path) == expected(samples, [1, 1, 1, 2, 3, 4])

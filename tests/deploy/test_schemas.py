@@ -1,0 +1,37 @@
+import sys
+
+import kubernetes_validate
+import pytest
+import yaml
+
+from support.compose import VARIABLES
+from support.tools import ROOT, run
+
+SERVER, SERVICE, JOB = yaml.safe_load_all((ROOT / "deploy/kubernetes.yaml").read_text())
+
+
+def test_the_compose_file_follows_the_compose_specification(tmp_path):
+    check = sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"
+    assert run(*check, ROOT / "docker-compose.yml", check=False).returncode == 0
+    misspelt = tmp_path / "compose.yml"
+    misspelt.write_text((ROOT / "docker-compose.yml").read_text().replace("replicas", "replica"))
+    assert run(*check, misspelt, check=False).returncode == 1
+
+
+@pytest.mark.parametrize("resource", [SERVER, SERVICE, JOB], ids=lambda one: one["kind"])
+def test_the_manifest_follows_the_kubernetes_schema(resource):
+    kubernetes_validate.validate(resource, "1.34", strict=True)
+    with pytest.raises(kubernetes_validate.ValidationError):
+        kubernetes_validate.validate(resource | {"spec": {"colour": 1}}, "1.34", strict=True)
+
+
+def test_the_manifest_agrees_with_itself():
+    pod = SERVER["spec"]["template"]
+    [users] = [v["value"] for v in pod["spec"]["containers"][0]["env"] if "USERS" in v["name"]]
+    assert int(users) == JOB["spec"]["completions"] == JOB["spec"]["parallelism"]
+    assert SERVICE["spec"]["selector"] == pod["metadata"]["labels"]
+
+
+def test_every_compose_variable_is_documented():
+    page = (ROOT / "docs/deployment.md").read_text("utf-8")
+    assert [name for name in VARIABLES if f"`{name}`" not in page] == []

@@ -1,0 +1,34 @@
+"""Programs that a test needs, and that a machine may lack."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+def lacking(what):
+    """Skip the test, unless this is CI, which must have everything."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def find_tool(*names):
+    return next(filter(None, map(shutil.which, names)), None) or lacking(" or ".join(names))
+
+
+def run(*command, check=True, **options):
+    result = subprocess.run(
+        list(map(str, command)),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=options.pop("stderr", subprocess.PIPE),
+        encoding="utf-8",
+        errors="replace",
+        timeout=600,
+        **options,
+    )
+    assert not (check and result.returncode), f"{command}\n{result.stdout}\n{result.stderr}"
+    return result
