@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-compose test-install lint clean
+.PHONY: demo test test-compose test-install chaos lint clean
 
 demo: .venv/has-run
 	$(BIN)/codedcache demo $(ARGS)
@@ -16,6 +16,9 @@ test-compose: .venv/has-test
 
 test-install: .venv/has-test
 	$(BIN)/pytest -m install tests/deploy $(ARGS)
+
+chaos: .venv/has-test
+	$(BIN)/python benchmarks/chaos.py $(ARGS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

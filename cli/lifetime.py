@@ -2,21 +2,36 @@
 
 import os
 import signal
+import sys
 import threading
 from collections.abc import Coroutine
+from contextlib import suppress
 from typing import Any
 
 # Set for a child whose standard input is a pipe that closes when its parent ends, however it ends.
 LIFELINE = "CODEDCACHE_LIFELINE"
 CLEAN_UP_SECONDS = 1.5
+OPEN_FILES = 8192
 
 
 def prepare_process() -> None:
     # NumPy would start a thread for each core, for linear algebra that is never used here.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _allow_more_sockets()
     if os.environ.get(LIFELINE):
         threading.Thread(target=_follow_parent, daemon=True).start()
+
+
+def _allow_more_sockets() -> None:
+    """A large class needs more open files than the 256 or 1,024 that a shell starts with."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            most = OPEN_FILES if hard == resource.RLIM_INFINITY else min(OPEN_FILES, hard)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, most), hard))
 
 
 def _follow_parent() -> None:

@@ -17,7 +17,8 @@ from ..protocol.messages import Claim
 from ..protocol.model import first_fault
 from ..protocol.report import Decoded
 from .cache import Cache, CacheInUseError
-from .download import Download
+from .disk import local_name
+from .download import Download, holds
 from .remote import Remote
 from .retry import Backoff, may_pass
 from .session import Progress, Session
@@ -104,13 +105,24 @@ class Client:
         """One round for each file. Run again after a crash, it skips the rounds that were done."""
         wants = [self.files[self._number(file) - 1] for file in files]
         await self.prefetch()
-        done = self._cache.notes.fetched if self._cache.notes.wants == wants else 0
+        earlier = wants[: self._cache.notes.fetched] if self._cache.notes.wants == wants else []
+        done = await asyncio.to_thread(self._still_there, earlier)
         if done:
-            log.warning("Carrying on: %d of %d rounds were done before.", done, len(wants))
-        for index in range(done, len(wants)):
+            log.warning("Carrying on: %d of %d rounds were done before.", len(done), len(wants))
+        for decoded in done:
+            yield decoded
+        for index in range(len(done), len(wants)):
             yield await self._fetch(files[index], wants, index + 1)
         self._cache.notes.wants, self._cache.notes.fetched = [], 0
         self._cache.save_notes()
+
+    def _still_there(self, names: list[str]) -> list[Decoded]:
+        """These files as an earlier run left them, or none of them if any has gone."""
+        library = {file.name: file for file in self._session.grant.manifest.library}
+        paths = {name: self._out / local_name(name) for name in names}
+        if not all(holds(path, library[name]) for name, path in paths.items()):
+            return []
+        return [Decoded(user=self.user, file=n, verified=True, path=str(paths[n])) for n in names]
 
     async def _fetch(self, file: int | str | None, wants: list[str], fetched: int) -> Decoded:
         session, doubted = self._session, False

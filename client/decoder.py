@@ -24,7 +24,7 @@ class Decoder:
                 manifest.scheme, len(manifest.library), manifest.users, **manifest.parameters
             )
             symbols = self._scheme.cache_symbols(grant.user)
-        except (InputError, TypeError) as error:
+        except (ValueError, TypeError) as error:
             raise ProtocolError(f"the server's scheme cannot be built here: {error}") from error
         if (self._scheme.segments, symbols) != (manifest.segments, grant.cache_symbols):
             raise ProtocolError("the server's sizes do not fit its scheme: run the same version")

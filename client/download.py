@@ -2,13 +2,22 @@
 
 import hashlib
 import os
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from ..coding.stripes import Striping
 from ..protocol.errors import StorageError, VerificationError, storage
 from ..protocol.manifest import LibraryFile
 from .disk import check_space, local_name
+
+
+def holds(path: Path, file: LibraryFile) -> bool:
+    """Whether this very file is at the path."""
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size == file.size:
+            with path.open("rb") as existing:
+                return hashlib.file_digest(existing, "sha256").hexdigest() == file.sha256
+    return False
 
 
 class Download:
@@ -70,14 +79,11 @@ class Download:
         """Whether the very same file is in place. Raises if another is, and must be kept."""
         if not os.path.lexists(self.path):
             return False
-        if self.path.is_file() and (stat := self.path.stat()).st_size == self.file.size:
-            stamp = stat.st_ino, stat.st_mtime_ns, stat.st_ctime_ns
-            if stamp != self._compared:
-                with self.path.open("rb") as existing:
-                    digest = hashlib.file_digest(existing, "sha256").hexdigest()
-                self._compared = stamp if digest == self.file.sha256 else None
-            if self._compared:
-                return True
+        stat = self.path.lstat()
+        stamp = stat.st_ino, stat.st_mtime_ns, stat.st_ctime_ns
+        if stamp == self._compared or holds(self.path, self.file):
+            self._compared = stamp
+            return True
         if self._overwrite:
             return False
         raise StorageError(

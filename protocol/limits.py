@@ -9,4 +9,5 @@ MAX_MESSAGE_BYTES = 2**20  # a server's websocket message
 MAX_RESPONSE_BYTES = 64 * 2**20  # a server's HTTP body, except a prefetch
 MAX_STRIPE_BYTES = 64 * 2**20  # one stripe of all the files together
 MAX_STRIPES = 2**24
+MAX_UNSEATED = 512  # connections that have shown no seat's token
 MAX_NICKNAME = 24

@@ -15,6 +15,7 @@ from ..protocol.messages import Claim
 from ..protocol.model import Model
 from .access import Gate
 from .connection import attend
+from .doorway import Doorway
 from .guard import Guard, refusal_response
 from .hub import Hub
 
@@ -64,6 +65,7 @@ async def claim_seat(claim: Claim, request: Request, hub: TheHub, gate: TheGate)
 
 @routes.get("/cache")
 async def prefetch(
+    request: Request,
     hub: TheHub,
     token: BearerToken,
     fingerprint: str,
@@ -73,12 +75,17 @@ async def prefetch(
     seat = hub.room.seats.owned_by(token)
     hub.room.check_fingerprint(fingerprint)
     stripes = range(hub.room.manifest.striping.stripes)[start:stop]
-    return StreamingResponse(hub.prefetch(seat, stripes), media_type="application/octet-stream")
+    request.app.state.doorway.seat(request.client, seat.user, "cache")
+    return StreamingResponse(
+        hub.prefetch(seat, stripes),
+        media_type="application/octet-stream",
+        headers={"Connection": "close"},  # so that it is used for nothing else
+    )
 
 
 @routes.websocket("/stream")
 async def stream(socket: WebSocket, hub: TheHub) -> None:
-    await attend(socket, hub)
+    await attend(socket, hub, socket.app.state.doorway)
 
 
 @teacher_routes.post("/start", status_code=204)
@@ -98,15 +105,17 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         fault = error.errors()[0]
         error = RefusedError("malformed", f"{fault['loc'][-1]} is malformed: {fault['msg']}")
+    elif isinstance(error, HTTPException) and error.status_code == 400:
+        error = RefusedError("malformed", "the body is malformed: send JSON in UTF-8")
     elif not isinstance(error, RefusedError):
         asked = f"{request.method} {request.url.path[:100]}"
         error = RefusedError("not-found", f"cannot answer {asked}: see docs/protocol.md")
     return refusal_response(error)
 
 
-def create_app(hub: Hub, gate: Gate) -> FastAPI:
+def create_app(hub: Hub, gate: Gate, doorway: Doorway) -> FastAPI:
     app = FastAPI(openapi_url=None)  # FastAPI's docs page needs the internet
-    app.state.hub, app.state.gate = hub, gate
+    app.state.hub, app.state.gate, app.state.doorway = hub, gate, doorway
     app.add_middleware(Guard, gate=gate)
     app.include_router(routes)
     app.include_router(teacher_routes)

@@ -11,6 +11,7 @@ from ..protocol.frames import HEADER_BYTES
 from ..protocol.limits import VERSION
 from ..protocol.messages import FROM_CLIENT, ClientMessage, Hello, Refusal
 from ..protocol.model import first_fault
+from .doorway import Doorway
 from .hub import Hub, Peer
 
 HELLO_SECONDS = 10
@@ -21,12 +22,14 @@ POLICY_VIOLATION = 1008
 _GONE = (WebSocketDisconnect, RuntimeError, OSError)
 
 
-async def attend(socket: WebSocket, hub: Hub) -> None:
+async def attend(socket: WebSocket, hub: Hub, doorway: Doorway) -> None:
     """Serve a websocket until either end closes it."""
     with suppress(*_GONE):
         await socket.accept()
         try:
-            await _converse(socket, hub, hub.connect(await _hello(socket)))
+            peer = hub.connect(await _hello(socket))
+            doorway.seat(socket.client, peer.user, "stream", grace=GOODBYE_SECONDS)
+            await _converse(socket, hub, peer)
         except RefusedError as error:
             async with asyncio.timeout(GOODBYE_SECONDS):
                 await socket.send_text(Refusal(code=error.code, message=str(error)).to_json())

@@ -19,6 +19,7 @@ from ..protocol.manifest import Manifest
 from ..protocol.report import Status
 from .access import Gate, make_join_code
 from .app import create_app
+from .doorway import Doorway
 from .hub import Hub
 from .journal import Journal
 from .library import Library
@@ -54,7 +55,8 @@ class Server:
             scheme.rate(self._settings.demand)  # refuses one that does not fit
 
     def status(self) -> Status:
-        return self._hub.status()
+        """The report and the seats, as they are at this moment."""
+        return self._hub.status().model_copy(deep=True)
 
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as stack:
@@ -86,7 +88,8 @@ class Server:
         room = Room(self._scheme, manifest, now, settings.link, settings.deadline, stored)
         self._hub = Hub(self._library, room, settings, journal, self._on_round)
         stack.callback(self._hub.close)
-        web = _Uvicorn(create_app(self._hub, gate), settings)
+        doorway = Doorway()
+        web = _Uvicorn(create_app(self._hub, gate, doorway), doorway, settings)
         stack.push_async_callback(web.stop, asyncio.create_task(web.serve([listener])))
 
 
@@ -111,9 +114,11 @@ def _inherit(records: list[Record], manifest: Manifest) -> tuple[ClassRecord, li
 
 
 class _Uvicorn(uvicorn.Server):
-    def __init__(self, app: FastAPI, settings: Settings) -> None:
+    def __init__(self, app: FastAPI, doorway: Doorway, settings: Settings) -> None:
         config = uvicorn.Config(
             app,
+            http=doorway.protocol(),
+            proxy_headers=False,  # or a guesser could name another address each time
             workers=1,  # whatever WEB_CONCURRENCY says: there is one room
             lifespan="off",
             log_config=None,

@@ -1,0 +1,55 @@
+import pytest
+
+from codedcache.protocol import RefusedError
+from codedcache.server.access import Gate
+
+
+def refusal(check, *arguments):
+    try:
+        check(*arguments)
+    except RefusedError as error:
+        return error.code
+    return None
+
+
+@pytest.fixture
+def gate():
+    return Gate("K7M2QP", "teacher", {"lab.example.edu"})
+
+
+def test_a_join_code_may_be_typed_loosely(gate):
+    codes = ["K7M2QP", "k7m-2qp", " k7m 2qp", "K7M2Q", "", None, "é\ud800"]
+    assert [refusal(gate.check_join_code, c, "a", 0) for c in codes] == [None] * 3 + [
+        "join-code"
+    ] * 4
+
+
+def test_ten_wrong_guesses_shut_out_that_address_for_a_minute(gate):
+    for second in range(10):
+        assert refusal(gate.check_join_code, "WRONG", "a", second) == "join-code"
+    assert refusal(gate.check_join_code, "K7M2QP", "a", 59) == "too-many-guesses"
+    assert refusal(gate.check_join_code, "K7M2QP", "b", 59) is None
+    assert refusal(gate.check_join_code, "K7M2QP", "a", 60) is None
+
+
+def test_many_addresses_cannot_guess_without_end(gate):
+    answers = [refusal(gate.check_join_code, "WRONG", str(n), 0) for n in range(400)]
+    assert answers.count("join-code") == 300
+
+
+@pytest.mark.parametrize(
+    ("host", "origin", "allowed"),
+    [
+        ("127.0.0.1:8000", None, True),
+        ("[::1]:8000", "http://[::1]:8000", True),
+        ("server:8000", None, True),
+        ("LAB.example.edu", "https://lab.example.edu", True),
+        ("rebound.example.com:8000", "http://rebound.example.com:8000", False),
+        ("127.0.0.1:8000", "http://127.0.0.1:9000", False),
+        ("127.0.0.1:8000", "null", False),
+        ("[", None, False),
+        ("", None, False),
+    ],
+)
+def test_host_and_origin(gate, host, origin, allowed):
+    assert refusal(gate.check_source, host, origin) == (None if allowed else "origin")

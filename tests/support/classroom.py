@@ -1,0 +1,142 @@
+"""The server's state machine on a fake clock, with scripted users in place of sockets."""
+
+from collections import defaultdict
+
+from codedcache.coding import FullyDemanded
+from codedcache.coding.stripes import Striping
+from codedcache.protocol.frames import pack_stripe, unpack
+from codedcache.protocol.manifest import LibraryFile, Manifest
+from codedcache.protocol.messages import Ack, Claim, Done, Hello, Start, Want
+from codedcache.server.actions import Dismiss, Encode, Note, Send, Store
+from codedcache.server.records import RECORD
+from codedcache.server.room import Room
+
+
+def token(name):
+    return str(name).ljust(22, "-")
+
+
+def manifest_for(scheme, size):
+    striping = Striping.plan(scheme, size)
+    return Manifest(
+        scheme=scheme.name,
+        parameters=scheme.parameters,
+        users=scheme.users,
+        memory=str(scheme.memory),
+        library=[LibraryFile(name=str(n), size=size, sha256="0" * 64) for n in range(scheme.files)],
+        segments=scheme.segments,
+        symbol_bytes=striping.symbol_bytes,
+        padded_file_bytes=striping.padded_file_bytes,
+    )
+
+
+class Classroom:
+    """Users acknowledge each frame at once, and report when they have all, unless `frozen`."""
+
+    def __init__(self, scheme=None, size=10_000_000, **settings):
+        self.scheme = scheme or FullyDemanded(2, 3, 0)
+        self.manifest, self.settings = manifest_for(self.scheme, size), settings
+        self.striping = self.manifest.striping
+        self.now = 0.0
+        self.room = Room(self.scheme, self.manifest, self.now, **settings)
+        self.frozen, self.notes, self.dismissed, self.encoded = set(), [], {}, []
+        self.stripe = defaultdict(int)  # the first that each user lacks
+        self.finished_at, self.repair = {}, defaultdict(int)
+        self._stored, self._inbox, self._reading = {}, defaultdict(list), {}
+
+    def claim(self, name, **fields):
+        user = self.room.claim(Claim(token=token(name), **fields), self.now).user
+        self.run()
+        return user
+
+    def connect(self, user, **fields):
+        self._inbox[user].clear()
+        hello = Hello(token=token(user), fingerprint=self.room.fingerprint, cache_bytes=1, **fields)
+        self.room.connect(user, hello, self.now)
+        self.run()
+
+    def want(self, user, file):
+        self.room.receive(user, Want(file=file, stripe=self.stripe[user]), self.now)
+        self.run()
+
+    def join(self, user, file):
+        """Also how a user comes back."""
+        assert self.claim(user, user=user) == user
+        self.connect(user)
+        self.want(user, file)
+
+    def drop(self, user):
+        self.room.disconnect(user)
+        self._inbox[user].clear()
+        self.run()
+
+    def restart(self):
+        """Kill the server, and start one from what it had stored."""
+        stored = [RECORD.validate_json(line) for line in self._stored.values()]
+        self.room = Room(self.scheme, self.manifest, self.now, stored=stored, **self.settings)
+        self._inbox.clear()
+
+    def wait(self, seconds):
+        end = self.now + seconds
+        self.run()
+        for _ in range(100_000):
+            if (timer := self.room.next_timer()) > end:
+                self.now = end
+                return self.run()
+            self.now = max(self.now, timer)
+            self.run()
+        raise AssertionError("the room's timer does not move on")
+
+    @property
+    def report(self):
+        return self.room.reports[-1]
+
+    def run(self):
+        """Let everything happen that takes no time."""
+        while (actions := self.room.poll(self.now)) or self._readers():
+            for action in actions:
+                self._carry_out(action)
+            for user in self._readers():
+                self._read(user, self._inbox[user].pop(0))
+
+    def _readers(self):
+        return [user for user, inbox in self._inbox.items() if inbox and user not in self.frozen]
+
+    def _carry_out(self, action):
+        match action:
+            case Send(user=user):
+                self._inbox[user].append(action.content)
+                if action.repair:
+                    self.repair[user] += len(unpack(action.content).payload)
+            case Encode(round=round, stripe=stripe):
+                self.encoded.append(stripe)
+                size = self.scheme.broadcast_symbols(action.demand) * self.striping.width(stripe)
+                frames = pack_stripe(
+                    round, stripe, memoryview(bytes(size)), self.room.link.frame_bytes
+                )
+                self.room.encoded(round, stripe, frames)
+            case Store(record=record):
+                number = record.report.number if record.record == "round" else record.user
+                self._stored[record.record, number] = record.to_json()
+            case Note():
+                self.notes.append(action.text)
+            case Dismiss(user=user):
+                self.dismissed[user] = action.reason.code
+                self._inbox[user].clear()
+
+    def _read(self, user, content):
+        if isinstance(content, Start):
+            self._reading[user] = content, 0, 0
+        elif isinstance(content, bytes):
+            (start, frames, offset), frame = self._reading[user], unpack(content)
+            size = start.symbols * self.striping.width(self.stripe[user])
+            frame.expect(start.round, self.stripe[user], offset, size - offset)
+            offset += len(frame.payload)
+            self.stripe[user] += offset == size
+            self._reading[user] = start, frames + 1, offset % max(1, size)
+            self.room.receive(user, Ack(frames=frames + 1), self.now)
+        else:
+            return
+        if self.stripe[user] == self.striping.stripes:
+            self.room.receive(user, Done(round=self._reading[user][0].round), self.now)
+            self.finished_at[user], self.stripe[user] = self.now, 0
