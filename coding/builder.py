@@ -1,5 +1,7 @@
 """Writing an XOR program as array equations."""
 
+from collections.abc import Sequence
+from itertools import chain
 from math import prod
 
 import numpy as np
@@ -48,6 +50,20 @@ class Builder:
             operands = terms.take(starts[alike, None] + np.arange(size), axis=0)
             result[alike] = self.xor(role, operands, axis=1)
         return result
+
+    def xor_lists(self, role: str, sums: Sequence[Sequence[int]]) -> Rows:
+        """The XOR of each list of rows."""
+        terms = np.fromiter(chain.from_iterable(sums), np.intp)
+        sizes = np.fromiter(map(len, sums), np.intp)
+        return self.xor_groups(role, terms, np.repeat(np.arange(len(sums)), sizes))
+
+    def call(self, program: Program, inputs: Rows) -> Rows:
+        """Run another program once for each column of `inputs`."""
+        rows = np.empty((program.rows, inputs.shape[1]), np.intp)
+        rows[: program.inputs] = inputs
+        for made, stage in program.placed_stages():
+            rows[made] = self.xor(stage.role, rows[stage.operands], axis=1)
+        return rows[program.outputs]
 
     def finish(self, *outputs: Rows) -> Program:
         """The program that yields these rows, in this order, and computes nothing else."""

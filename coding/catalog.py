@@ -1,22 +1,60 @@
 """Schemes by name, as the command line and the protocol give them."""
 
+import re
+from fractions import Fraction
+
 from .errors import InputError
+from .family import Family
 from .fully_demanded import FullyDemanded
-from .limits import check_system, segment_limit
+from .gomez import GomezVilardebo
+from .limits import check_system
+from .man import MaddahAliNiesen, YuMaddahAliAvestimehr
 from .scheme import Scheme
-from .theorems import segment_count
+from .sharing import Trivial, at_memory
+
+FAMILIES: list[type[Family]] = [
+    FullyDemanded,
+    MaddahAliNiesen,
+    YuMaddahAliAvestimehr,
+    GomezVilardebo,
+]
+SCHEMES: dict[str, type[Family] | None] = {one.name: one for one in FAMILIES} | {Trivial.name: None}
 
 
-def make_scheme(name: str, files: int, users: int, **parameters: int | str) -> Scheme:
-    """Build a scheme. Without a parameter, it takes the paper's r = 2, or less if it must.
+def make_scheme(name: str, files: int, users: int, **parameters: int | str | Fraction) -> Scheme:
+    """Build a scheme from its own parameter, from `memory`, or else from a modest default.
 
     >>> str(make_scheme("fully-demanded", files=4, users=6, r=1).memory)
     '14/15'
+    >>> str(make_scheme("yma", files=4, users=6, memory="14/15").rate([1, 1, 1, 2, 3, 4]))
+    '29/15'
     """
     check_system(files, users)
-    if name != FullyDemanded.name:
-        raise InputError(f"there is no scheme {name!r}: choose {FullyDemanded.name}")
-    fitting = (
-        r for r in (2, 1) if r < users - 1 and segment_count(users, r) <= segment_limit(files)
-    )
-    return FullyDemanded(files, users, int(parameters.get("r", next(fitting, 0))))
+    if name not in SCHEMES:
+        raise InputError(f"there is no scheme {name!r}: choose {', '.join(SCHEMES)} or a .py file")
+    family = SCHEMES[name]
+    allowed = [family.letter, "memory"] if family else ["memory"]
+    if len(parameters) > 1 or not parameters.keys() <= set(allowed):
+        given = " and ".join(f"{key}={value}" for key, value in parameters.items())
+        raise InputError(f"{name} cannot take {given}: give only {' or '.join(allowed)}")
+    if family is None or "memory" in parameters:
+        return at_memory(family, files, users, _memory(parameters.get("memory", f"{files}/2")))
+    if not parameters:
+        return family(files, users, _default(family, files, users))
+    if not re.fullmatch("-?[0-9]{1,18}", value := str(parameters[family.letter]).strip()):
+        raise InputError(f"{family.letter} cannot be {value!r}: give a whole number")
+    return family(files, users, int(value))
+
+
+def _default(family: type[Family], files: int, users: int) -> int:
+    """2, as in the paper's Figure 2, or less if that is too large or leaves nothing to send."""
+    values = family.values(files, users)
+    fitting = (v for v in (2, 1) if v in values and not family.excess(files, users, v))
+    return next((v for v in fitting if family.cache_size(files, users, v) < files), values[0])
+
+
+def _memory(value: int | str | Fraction) -> Fraction:
+    text = "".join(str(value).split())
+    if not re.fullmatch(r"-?([0-9]{1,40}(/0*[1-9][0-9]{0,39})?|[0-9]{0,9}\.[0-9]{1,30})", text):
+        raise InputError(f"{str(value)!r} is not a cache size: write M in files, like 1.5 or 3/2")
+    return Fraction(text)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from math import factorial, prod
 
 Demand = Sequence[int]
 
@@ -32,6 +33,43 @@ def demand_types(files: int, users: int) -> Iterator[tuple[int, ...]]:
                 yield (count, *rest)
 
     return split(users, files, users)
+
+
+def balanced_type(requested: int, users: int) -> list[int]:
+    """So many files, shared out as evenly as can be. Fewest have one requester (Theorem 2).
+
+    >>> balanced_type(4, 6)
+    [2, 2, 1, 1]
+    """
+    return [(users + n) // requested for n in reversed(range(requested))]
+
+
+def count_demands(counts: Sequence[int]) -> int:
+    """How many demand vectors have this type.
+
+    >>> count_demands((2, 1, 0))
+    18
+    """
+    orders = factorial(len(counts)) // prod(map(factorial, Counter(counts).values()))
+    return orders * factorial(sum(counts)) // prod(map(factorial, counts))
+
+
+def arrangements(items: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    """Every distinct order of some numbers, lowest first.
+
+    >>> list(arrangements([1, 2, 1]))
+    [(1, 1, 2), (1, 2, 1), (2, 1, 1)]
+    """
+    order = sorted(items)
+    while True:
+        yield tuple(order)
+        rising = [i for i in range(len(order) - 1) if order[i] < order[i + 1]]
+        if not rising:
+            return
+        i = rising[-1]
+        j = max(j for j in range(i, len(order)) if order[j] > order[i])
+        order[i], order[j] = order[j], order[i]
+        order[i + 1 :] = reversed(order[i + 1 :])
 
 
 def unrequested(demand: Demand, files: int) -> list[int]:

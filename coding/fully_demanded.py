@@ -4,26 +4,25 @@ Arrays hold row numbers, not bytes, and their last axis is the channel: I or Q. 
 paper's names. docs/scheme.md lists where this differs from the paper as printed, and why.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from .builder import Builder
-from .errors import InputError
+from .family import Family
 from .leaders import Leaders
-from .limits import check_parameter
 from .pairs import divided, multiples, transformation
 from .partition import Partition
 from .program import Program, Rows
-from .scheme import Scheme
 from .subsets import choose, including, subsets, with_each, without_each
 from .theorems import cache_size, coded_rate, delivery_rate, segment_count, symbol_rate
 
 TERMS = -2  # the axis that is XORed away: the one before the channel
 
 
-class FullyDemanded(Scheme):
+class FullyDemanded(Family):
     """Coded placement for systems in which every file is requested.
 
     >>> scheme = FullyDemanded(files=3, users=6, r=1)
@@ -31,44 +30,35 @@ class FullyDemanded(Scheme):
     (60, '11/15', '5/3')
     """
 
-    name = "fully-demanded"
+    name, letter, needs_a_user_for_each_file = "fully-demanded", "r", True
 
     def __init__(self, files: int, users: int, r: int) -> None:
-        super().__init__(files, users)
-        if files > users:
-            raise InputError(
-                f"{files} files are too many for {users} users, as this scheme needs a user for "
-                f"each file: use at least {files} users or at most {users} files"
-            )
-        check_parameter(
-            "r", r, range(users), f"{users} users", files, lambda r: segment_count(users, r)
-        )
+        super().__init__(files, users, r)
         self.r = r
-        self.segments = segment_count(users, r)
-        self.memory = cache_size(files, users, r)
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        return {"r": str(self.r)}
 
     @cached_property
     def partition(self) -> Partition:
         return Partition(self.users, self.r)
 
-    # The rate (Section IV)
+    # Memory and rate (Section IV)
 
-    def _rate(self, d: Rows) -> Fraction:
-        return delivery_rate(self.files, np.bincount(d).tolist(), self.r)
+    segment_count = staticmethod(segment_count)
+    cache_size = staticmethod(cache_size)
+    type_rate = staticmethod(delivery_rate)
+
+    @staticmethod
+    def values(files: int, users: int) -> range:
+        return range(users)
 
     def _surcharge(self, d: Rows) -> tuple[Fraction, str]:
         if len(set(d.tolist())) == self.files:
             return Fraction(0), ""
         extra = self._rate(d) - symbol_rate(np.bincount(d).tolist(), self.r)
-        if self._sends_whole_files(d):
+        if self.sends_whole_files(d):
             return extra, "the requested files were sent whole, which costs less than coding"
         return extra, "parities of the unrequested files were sent as well"
 
-    def _sends_whole_files(self, d: Rows) -> bool:
+    def sends_whole_files(self, d: Rows) -> bool:
         return self._rate(d) < coded_rate(self.files, np.bincount(d).tolist(), self.r)
 
     # Prefetching (Section V-B)
@@ -103,7 +93,7 @@ class FullyDemanded(Scheme):
     def _delivery(self, d: Rows) -> Program:
         builder, partition = Builder(), self.partition
         W = builder.input(self.files, partition.pairs, 2)
-        if self._sends_whole_files(d):
+        if self.sends_whole_files(d):
             return builder.finish(W[np.unique(d)])
 
         T = transformation(d)
@@ -132,7 +122,7 @@ class FullyDemanded(Scheme):
         uncoded = builder.input(N, len(cached), 2)
         Z_columns = builder.input(len(partition.columns), 2)
         Z_kept = builder.input(N - 1, choose(K - 2, r - 1), 2)
-        if self._sends_whole_files(d):
+        if self.sends_whole_files(d):
             requested = sorted(set(d.tolist()))
             whole = builder.input(len(requested), self.segments)
             return builder.finish(whole[requested.index(d[k])])
@@ -141,12 +131,7 @@ class FullyDemanded(Scheme):
         Y_sent = builder.input(leaders.count, 2)
         U_sent = builder.input(K if len(unwanted) else 0, choose(K - 2, r), 2)
         T = transformation(d)
-        Y_multiples = multiples(builder, "reconstruction", Y_sent)
-
-        def Y(R_plus: Rows, s: Rows) -> Rows:
-            """Symbols as they were sent, or else rebuilt by Lemma 2."""
-            i, symbol, weight = leaders.terms(R_plus, s, T)
-            return builder.xor_groups("reconstruction", Y_multiples[symbol, weight], i)
+        Y = self.symbols(builder, Y_sent, leaders, d)
 
         file = np.empty((partition.pairs, 2), np.intp)
         file[cached] = uncoded[d[k]]
@@ -175,6 +160,18 @@ class FullyDemanded(Scheme):
         found = builder.xor("alignment", Z_columns[:, None], aligned, symbols, axis=TERMS)
         file[partition.s == k] = divided(builder, "inverse transformation", found, T[k, k])
         return builder.finish(file)
+
+    def symbols(
+        self, builder: Builder, Y_sent: Rows, leaders: Leaders, d: Rows
+    ) -> Callable[[Rows, Rows], Rows]:
+        """Y(R⁺, s): symbols as they were sent, or else rebuilt by Lemma 2."""
+        T, Y_multiples = transformation(d), multiples(builder, "reconstruction", Y_sent)
+
+        def Y(R_plus: Rows, s: Rows) -> Rows:
+            i, symbol, weight = leaders.terms(R_plus, s, T)
+            return builder.xor_groups("reconstruction", Y_multiples[symbol, weight], i)
+
+        return Y
 
     def _row_parities(self, builder: Builder, Z_columns: Rows, Z_kept: Rows) -> Rows:
         """Z(f, R⁻, k) for every file and every R⁻, from the independent ones (Lemma 1)."""

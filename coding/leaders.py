@@ -5,6 +5,7 @@ requester of each file. A symbol is sent only if its set holds a leader.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .program import Rows
 from .subsets import choose, rank, subsets
@@ -42,6 +43,12 @@ class Leaders:
         sets = self._line[g[:, None], places[np.arange(self.count) - self._starts[g]]]
         return np.sort(sets, axis=1), g
 
+    def is_sent(self, sets: Rows, g: Rows) -> NDArray[np.bool_]:
+        return rank(self._places(sets, g), self._members) < self._counts[g]
+
+    def _places(self, sets: Rows, g: Rows) -> Rows:
+        return np.sort(self._place[g[:, None], sets], axis=1)
+
     def terms(self, sets: Rows, g: Rows, T: Rows) -> tuple[Rows, Rows, Rows]:
         """Write each Y(sets[i], g[i]) as a sum of sent symbols. T[user, g] holds exponents of ω.
 
@@ -52,7 +59,7 @@ class Leaders:
         where X runs over the non-empty subsets of A whose users all request different files.
         Returns, for each term: its i, its symbol's place in the broadcast, and its exponent.
         """
-        places = np.sort(self._place[g[:, None], sets], axis=1)
+        places = self._places(sets, g)
         ranks = rank(places, self._members)
         is_sent = ranks < self._counts[g]
         sent, skipped = np.flatnonzero(is_sent), np.flatnonzero(~is_sent)

@@ -34,6 +34,11 @@ class Scheme(ABC):
     def parameters(self) -> dict[str, str]:
         """The settings from which `make_scheme` builds this scheme again, such as {"r": "2"}."""
 
+    @property
+    def largest_rate(self) -> Fraction:
+        """No demand costs more than this."""
+        return Fraction(self.files)
+
     def rate(self, demand: Demand) -> Fraction:
         """R, in files, by the scheme's formula."""
         return self._rate(self._checked_demand(demand))

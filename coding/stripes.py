@@ -6,7 +6,9 @@ from .scheme import Scheme
 
 WORD_BYTES = 8  # every symbol is a whole number of machine words
 STRIPE_BYTES = 2 * 2**20  # of one file
-LIBRARY_STRIPE_BYTES = 16 * 2**20  # of all files together, which is what an encoder holds
+LIBRARY_STRIPE_BYTES = (
+    16 * 2**20
+)  # of all files together, and of the broadcast: an encoder holds both
 CACHES_STRIPE_BYTES = 48 * 2**20  # of all caches together, held while every user prefetches
 
 
@@ -29,7 +31,7 @@ class Striping:
         """Pad the longest file as little as whole words allow."""
         stripe_bytes = min(
             STRIPE_BYTES,
-            LIBRARY_STRIPE_BYTES // scheme.files,
+            LIBRARY_STRIPE_BYTES // max(scheme.files, scheme.largest_rate),
             CACHES_STRIPE_BYTES // max(1, scheme.users * scheme.memory),
         )
         word_row = scheme.segments * WORD_BYTES

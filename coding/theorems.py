@@ -9,7 +9,7 @@ from fractions import Fraction
 from .subsets import choose
 
 
-def segment_count(users: int, r: int) -> int:
+def segment_count(files: int, users: int, r: int) -> int:
     return 2 * users * choose(users - 1, r)
 
 

@@ -1,0 +1,149 @@
+"""A user's own scheme: three functions say what is XORed, and elimination finds the decoder."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice, product
+from typing import Any, cast
+
+from .builder import Builder
+from .catalog import SCHEMES
+from .errors import InputError
+from .gf2 import MAX_UNKNOWNS, Span
+from .program import Program, Rows
+from .scheme import Scheme
+
+Symbol = frozenset[tuple[int, int]]
+MAX_SYMBOLS = 5 * MAX_UNKNOWNS
+MAX_TRIED = 256  # demands for absent users
+
+
+def W(file: int, segment: int) -> Symbol:
+    """One segment of one file, both counted from 1. Combine them with `^`.
+
+    >>> sorted(W(1, 2) ^ W(2, 1))
+    [(1, 2), (2, 1)]
+    """
+    return frozenset({(file, segment)})
+
+
+class CustomScheme(Scheme):
+    """`cache(k)` and `broadcast(d)` each list symbols. Users' caches may differ in size.
+
+    >>> scheme = CustomScheme(2, 1, 1, lambda k: [W(1, 1) ^ W(2, 1)], lambda d: [W(1, 1)])
+    >>> scheme.decoding(1, [2]).evaluate([{"cached"}, {"sent"}]) == [{"cached", "sent"}]
+    True
+    """
+
+    def __init__(
+        self,
+        files: int,
+        users: int,
+        segments: int,
+        cache: Callable[[int], Iterable[Symbol]],
+        broadcast: Callable[[tuple[int, ...]], Iterable[Symbol]],
+        name: str = "custom",
+    ) -> None:
+        super().__init__(files, users)
+        if name in SCHEMES:
+            raise InputError(f"{name!r} is a built-in scheme: give yours another name")
+        most = MAX_UNKNOWNS // files
+        if type(segments) is not int or not 1 <= segments <= most:
+            raise InputError(
+                f"{name}: a file cannot have {segments!r} segments: give 1 to {most:,}"
+            )
+        self.name, self.segments = name, segments
+        self._caches = [self._rows(cache(k), f"the cache of user {k}") for k in range(1, users + 1)]
+        self.memory = Fraction(max(map(len, self._caches)), segments)
+
+        def sent(demand: tuple[int, ...]) -> list[list[int]]:
+            return self._rows(broadcast(demand), f"the broadcast for {_listed(demand)}")
+
+        self._sent_for = lru_cache(maxsize=64)(sent)
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        """A digest, so that stored caches are fetched again when the placement is edited."""
+        placement = repr((self.segments, self._caches)).encode()
+        return {"placement": hashlib.sha256(placement).hexdigest()[:12]}
+
+    @property
+    def largest_rate(self) -> Fraction:
+        return Fraction(2 * max(self.files, self.users))
+
+    def cache_symbols(self, user: int) -> int:
+        return len(self._caches[self._checked_user(user)])
+
+    def cheapest_demand(self, known: Sequence[int | None]) -> list[int]:
+        if self.files ** known.count(None) > MAX_TRIED:
+            return super().cheapest_demand(known)
+        choices = ([file] if file else range(1, self.files + 1) for file in known)
+        return list(min(product(*choices), key=self.rate))
+
+    def _sent(self, d: Rows) -> list[list[int]]:
+        return self._sent_for(tuple((d + 1).tolist()))
+
+    def _rate(self, d: Rows) -> Fraction:
+        return Fraction(len(self._sent(d)), self.segments)
+
+    def _placement(self, k: int) -> Program:
+        return _program("parity", self.files * self.segments, self._caches[k])
+
+    def _delivery(self, d: Rows) -> Program:
+        return _program("delivery", self.files * self.segments, self._sent(d))
+
+    def _decoding(self, k: int, d: Rows) -> Program:
+        known = self._caches[k] + self._sent(d)
+        span, recipes = Span(sum(1 << row for row in rows) for rows in known), list[list[int]]()
+        for segment in range(self.segments):
+            if (recipe := span.recipe(1 << int(d[k] * self.segments + segment))) is None:
+                raise undecodable(self, (d + 1).tolist(), k + 1, f"W({d[k] + 1},{segment + 1})")
+            recipes.append(recipe)
+        return _program("elimination", len(known), recipes)
+
+    def _rows(self, symbols: object, where: str) -> list[list[int]]:
+        """Each symbol as rows of the library."""
+
+        def fault(what: str) -> InputError:
+            return InputError(f"{self.name}: {where} {what}")
+
+        if not isinstance(symbols, Iterable) or isinstance(symbols, frozenset):
+            raise fault("is not a list: return one, such as [W(1, 1) ^ W(2, 1)]")
+        rows: list[list[int]] = []
+        for symbol in islice(cast(Iterable[Any], symbols), MAX_SYMBOLS + 1):
+            if not isinstance(symbol, frozenset):
+                raise fault(f"holds {symbol!r:.60}: make each symbol from W(file, segment) and ^")
+            if not (terms := cast(Symbol, symbol)):
+                raise fault("holds a symbol whose segments all cancel: leave it out")
+            for f, i in terms:
+                if f not in range(1, self.files + 1) or i not in range(1, self.segments + 1):
+                    raise fault(
+                        f"holds W({f!r}, {i!r}): files run from 1 to {self.files}, "
+                        f"and segments from 1 to {self.segments}"
+                    )
+            rows.append(sorted(int((f - 1) * self.segments + i - 1) for f, i in terms))
+        if len(rows) > (most := min(MAX_SYMBOLS, int(self.largest_rate) * self.segments)):
+            raise fault(f"has over {most:,} symbols: use fewer")
+        return rows
+
+
+class UndecodableError(InputError):
+    """A scheme leaves a user short of a segment."""
+
+
+def undecodable(scheme: Scheme, demand: Sequence[int], user: int, segment: str) -> UndecodableError:
+    return UndecodableError(
+        f"{scheme.name}: for the demand {_listed(demand)}, user {user} cannot get segment "
+        f"{segment} from its cache and the broadcast: cache or send more"
+    )
+
+
+def _listed(demand: Sequence[int]) -> str:
+    return ",".join(map(str, demand))
+
+
+def _program(role: str, inputs: int, sums: list[list[int]]) -> Program:
+    builder = Builder()
+    builder.input(inputs)
+    return builder.finish(builder.xor_lists(role, sums))

@@ -1,0 +1,93 @@
+"""Schemes with one whole-number parameter, each value of which gives one point (M, R)."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import ClassVar
+
+import numpy as np
+
+from .demands import balanced_type
+from .errors import InputError
+from .limits import count_text, segment_limit, spans
+from .program import Rows
+from .scheme import Scheme
+
+
+class Family(Scheme):
+    """The formulas are static, so that a curve can be drawn for systems too large to run."""
+
+    letter: ClassVar[str]  # the parameter's name
+    needs_a_user_for_each_file: ClassVar[bool] = False
+
+    def __init__(self, files: int, users: int, value: int) -> None:
+        super().__init__(files, users)
+        self.check_applies(files, users)
+        self._check_value(value)
+        self.value = value
+        self.segments = self.segment_count(files, users, value)
+        self.memory = self.cache_size(files, users, value)
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return {self.letter: str(self.value)}
+
+    @staticmethod
+    @abstractmethod
+    def values(files: int, users: int) -> range:
+        """What the parameter may be."""
+
+    @staticmethod
+    @abstractmethod
+    def segment_count(files: int, users: int, value: int, /) -> int: ...
+
+    @staticmethod
+    @abstractmethod
+    def cache_size(files: int, users: int, value: int, /) -> Fraction:
+        """M."""
+
+    @staticmethod
+    @abstractmethod
+    def type_rate(files: int, counts: Sequence[int], value: int, /) -> Fraction:
+        """R, where `counts` says how many users request each file."""
+
+    @classmethod
+    def worst_rate(cls, files: int, users: int, value: int) -> Fraction:
+        """R for the worst of the demands that the scheme is made for."""
+        return cls.type_rate(files, balanced_type(min(files, users), users), value)
+
+    @classmethod
+    def excess(cls, files: int, users: int, value: int) -> str | None:
+        """Why this value is too large to run, if it is."""
+        count, limit = cls.segment_count(files, users, value), segment_limit(files)
+        if count > limit:
+            return f"cuts each file into {count_text(count)} segments, and the limit is {limit:,}"
+        return None
+
+    @classmethod
+    def applies(cls, files: int, users: int) -> bool:
+        return files <= users or not cls.needs_a_user_for_each_file
+
+    @classmethod
+    def check_applies(cls, files: int, users: int) -> None:
+        if not cls.applies(files, users):
+            raise InputError(
+                f"{files} files are too many for {users} users, as {cls.name} needs a user for "
+                f"each file: use at least {files} users, at most {users} files, or --scheme yma"
+            )
+
+    def _rate(self, d: Rows) -> Fraction:
+        return self.type_rate(self.files, np.bincount(d).tolist(), self.value)
+
+    def _check_value(self, value: int) -> None:
+        N, K, letter = self.files, self.users, self.letter
+        allowed = self.values(N, K)
+        among = f"{N} files" if letter == "g" else f"{K} users"
+        if value not in allowed:
+            raise InputError(
+                f"{letter}={value} is too {'small' if value < allowed.start else 'large'} for "
+                f"{among}: choose {letter} from {allowed.start} to {allowed[-1]}"
+            )
+        if excess := self.excess(N, K, value):
+            workable = spans([other for other in allowed if not self.excess(N, K, other)])
+            raise InputError(f"{letter}={value} for {among} {excess}: choose {letter} = {workable}")

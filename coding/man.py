@@ -1,0 +1,118 @@
+"""The two classic schemes with uncoded placement. A file has a segment W(T) for each set T of t
+users, and those users cache it."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from .builder import Builder
+from .family import Family
+from .leaders import Leaders
+from .limits import MAX_LIBRARY_SEGMENTS, count_text
+from .program import Program, Rows
+from .subsets import choose, including, rank, subsets, without_each
+
+
+class MaddahAliNiesen(Family):
+    """Maddah-Ali and Niesen, 2014: for each set S of t+1 users, send Y(S) = ⊕ W(d(k), S∖{k}).
+
+    >>> scheme = MaddahAliNiesen(files=3, users=3, t=1)
+    >>> labels = [{file + user} for file in "ABC" for user in "123"]
+    >>> [sorted(symbol) for symbol in scheme.delivery([1, 2, 3]).evaluate(labels)]
+    [['A2', 'B1'], ['A3', 'C1'], ['B3', 'C2']]
+    """
+
+    name, letter = "man", "t"
+
+    def __init__(self, files: int, users: int, t: int) -> None:
+        super().__init__(files, users, t)
+        self.t = t
+
+    @staticmethod
+    def values(files: int, users: int) -> range:
+        return range(users + 1)
+
+    @staticmethod
+    def segment_count(files: int, users: int, t: int, /) -> int:
+        return choose(users, t)
+
+    @staticmethod
+    def cache_size(files: int, users: int, t: int, /) -> Fraction:
+        return Fraction(t * files, users)
+
+    @staticmethod
+    def type_rate(files: int, counts: Sequence[int], t: int, /) -> Fraction:
+        return Fraction(sum(counts) - t, t + 1)
+
+    @classmethod
+    def excess(cls, files: int, users: int, value: int) -> str | None:
+        sent = int(cls.worst_rate(files, users, value) * choose(users, value))
+        if (excess := super().excess(files, users, value)) or sent <= MAX_LIBRARY_SEGMENTS:
+            return excess
+        return f"sends {count_text(sent)} symbols, and the limit is {MAX_LIBRARY_SEGMENTS:,}"
+
+    @property
+    def largest_rate(self) -> Fraction:
+        return self.worst_rate(self.files, self.users, self.t)
+
+    @cached_property
+    def holders(self) -> Rows:
+        """The set T of each segment."""
+        return subsets(self.users, self.t)
+
+    def cached_by(self, k: int) -> Rows:
+        return np.flatnonzero(np.equal(self.holders, k).any(axis=1))
+
+    def sent_sets(self, d: Rows) -> Rows:
+        """The set S of each symbol, in the order of the broadcast."""
+        return subsets(self.users, self.t + 1)
+
+    def symbols(self, builder: Builder, sent: Rows, S: Rows, d: Rows) -> Rows:
+        """Y(S) for each of these sets, from the broadcast."""
+        return sent[rank(S, self.users)]
+
+    def _placement(self, k: int) -> Program:
+        builder = Builder()
+        return builder.finish(builder.input(self.files, self.segments)[:, self.cached_by(k)])
+
+    def _delivery(self, d: Rows) -> Program:
+        builder, S = Builder(), self.sent_sets(d)
+        W = builder.input(self.files, self.segments)
+        return builder.finish(builder.xor("delivery", W[d[S], rank(without_each(S), self.users)]))
+
+    def _decoding(self, k: int, d: Rows) -> Program:
+        builder, cached = Builder(), self.cached_by(k)
+        W = np.full((self.files, self.segments), -1)
+        W[:, cached] = builder.input(self.files, len(cached))
+        sent = builder.input(int(self._rate(d) * self.segments))
+        lacking = np.flatnonzero(W[0] < 0)
+        T = self.holders[lacking]
+        Y = self.symbols(builder, sent, including(T, k), d)
+        interference = W[d[T], rank(including(without_each(T), k), self.users)]
+        file = W[d[k]].copy()
+        file[lacking] = builder.xor("elimination", Y[:, None], interference)
+        return builder.finish(file)
+
+
+class YuMaddahAliAvestimehr(MaddahAliNiesen):
+    """Yu, Maddah-Ali and Avestimehr, 2018: the same, but Y(S) is sent only if S holds a leader."""
+
+    name = "yma"
+
+    @staticmethod
+    def type_rate(files: int, counts: Sequence[int], t: int, /) -> Fraction:
+        K, requested = sum(counts), len(counts) - counts.count(0)
+        return Fraction(choose(K, t + 1) - choose(K - requested, t + 1), choose(K, t))
+
+    def sent_sets(self, d: Rows) -> Rows:
+        return self._leaders(d).sent()[0]
+
+    def symbols(self, builder: Builder, sent: Rows, S: Rows, d: Rows) -> Rows:
+        one_group, no_weights = np.zeros(len(S), np.intp), np.zeros((self.users, 1), np.intp)
+        i, symbol, _ = self._leaders(d).terms(S, one_group, no_weights)
+        return builder.xor_groups("reconstruction", sent[symbol], i)
+
+    def _leaders(self, d: Rows) -> Leaders:
+        return Leaders(np.arange(self.users)[None], d, self.t + 1)

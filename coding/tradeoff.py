@@ -1,0 +1,140 @@
+"""Memory against rate: what is achievable and what is impossible, for a set of allowed demands."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from .catalog import FAMILIES
+from .demands import Demand, balanced_type, demand_type
+from .envelope import Point, lower_envelope
+from .errors import InputError
+from .limits import check_system
+
+Inequality = tuple[int, int, int]  # a·M + b·R ≥ c
+
+# The paper's Section III. None stands for the system that allows all demands.
+BOUNDS_3_3: dict[tuple[int, ...] | None, list[Inequality]] = {
+    None: [(3, 1, 3), (6, 3, 8), (1, 1, 2), (2, 3, 5), (1, 3, 3)],
+    (3, 0, 0): [(1, 3, 3)],
+    (2, 1, 0): [(1, 1, 2), (2, 3, 5), (1, 3, 3)],
+    (1, 1, 1): [(3, 1, 3), (6, 3, 8), (1, 1, 2), (12, 18, 29), (3, 6, 8), (1, 3, 3)],
+}
+
+
+@dataclass(frozen=True)
+class System:
+    """N files, K users, and the demands that may come: one type, all full ones, or all."""
+
+    files: int
+    users: int
+    demands: tuple[int, ...] | Literal["full", "all"]
+
+    def __post_init__(self) -> None:
+        N, K, counts = self.files, self.users, self.demands
+        check_system(N, K)
+        if counts == "full" and N > K:
+            raise InputError(f"{K} users cannot request all {N} files: allow all demands")
+        if isinstance(counts, tuple):
+            if sum(counts) != K or len(counts) > N or min(counts) < 0:
+                raise InputError(
+                    f"{','.join(map(str, counts))} is not a demand type here: "
+                    f"give up to {N} counts of users, which add up to {K}"
+                )
+            padded = sorted(counts, reverse=True) + [0] * (N - len(counts))
+            object.__setattr__(self, "demands", tuple(padded))
+
+    def __str__(self) -> str:
+        names = {"full": "every file requested", "all": "all demands"}
+        counts = f"demand type ({','.join(map(str, self.demands))})"
+        return f"N = {self.files}, K = {self.users}, {names.get(str(self.demands), counts)}"
+
+    def allows(self, demand: Demand) -> bool:
+        counts = demand_type(demand, self.files)
+        return self.demands in ("all", counts) or (self.demands == "full" and 0 not in counts)
+
+    @property
+    def hardest_types(self) -> list[Sequence[int]]:
+        """Every scheme's worst case is among these (Theorem 2), and the last has the most files."""
+        if isinstance(self.demands, tuple):
+            return [[count for count in self.demands if count]]
+        most = min(self.files, self.users)
+        fewest = most if self.demands == "full" else 1
+        return [balanced_type(count, self.users) for count in range(fewest, most + 1)]
+
+    @property
+    def ends(self) -> list[Point]:
+        """No cache, and a cache of everything."""
+        most = len(self.hardest_types[-1])
+        return [(Fraction(0), Fraction(most)), (Fraction(self.files), Fraction(0))]
+
+
+@dataclass(frozen=True)
+class Curve:
+    name: str
+    kind: Literal["runs", "cited", "bound"]
+    points: list[Point]
+    labels: list[str]  # for each point, its parameter
+    line: list[Point]  # a scheme's envelope by memory sharing, or a bound's corners
+    inequalities: Sequence[Inequality] = ()
+
+
+def curves(system: System) -> list[Curve]:
+    """Every scheme that applies, and only the bounds that hold for this system."""
+    return [*_schemes(system), *_bounds(system)]
+
+
+def inner_bound(system: System) -> list[Point]:
+    """The best that the schemes reach together."""
+    return lower_envelope(point for curve in _schemes(system) for point in curve.line)
+
+
+def _schemes(system: System) -> Iterator[Curve]:
+    N, K, types = system.files, system.users, system.hardest_types
+
+    def curve(name: str, kind: Literal["runs", "cited"], points: dict[str, Point]) -> Curve:
+        line = lower_envelope([*system.ends, *points.values()])
+        ordered = sorted(points, key=points.__getitem__)
+        return Curve(name, kind, [points[label] for label in ordered], ordered, line)
+
+    for family in FAMILIES:
+        if family.applies(N, K):
+            points = {
+                f"{family.letter}={value}": (
+                    family.cache_size(N, K, value),
+                    max(family.type_rate(N, counts, value) for counts in types),
+                )
+                for value in family.values(N, K)
+            }
+            yield curve(family.name, "runs", points)
+    yield curve("uncoded", "runs", {f"M={M}": (M, R) for M, R in system.ends})
+    if max(2, N) <= K:
+        points = {
+            f"t={t}": (Fraction(t * ((N - 1) * t + K - N), K * (K - 1)), Fraction(N * (K - t), K))
+            for t in range(K + 1)
+        }
+        yield curve("tian-chen", "cited", points)
+    if N == K == 3:
+        yield curve("cao", "cited", {"": (Fraction(3, 5), Fraction(3, 2))})
+
+
+def _bounds(system: System) -> Iterator[Curve]:
+    N, most = system.files, len(system.hardest_types[-1])
+    yield _bound("cut-set", [(s, N // s, s * (N // s)) for s in range(1, most + 1)], N)
+    if N == system.users == 3:
+        demands = system.demands
+        key = demands if isinstance(demands, tuple) else (1, 1, 1) if demands == "full" else None
+        yield _bound("tian", BOUNDS_3_3[key], N)
+
+
+def _bound(name: str, inequalities: list[Inequality], files: int) -> Curve:
+    """Walk from M = 0 to N along whichever line is highest."""
+    lines = [(Fraction(-a, b), Fraction(c, b)) for a, b, c in inequalities]  # slope, R at M = 0
+    M, corners = Fraction(0), list[Point]()
+    while True:
+        R, slope = max((slope * M + start, slope) for slope, start in lines)
+        corners.append((M, R))
+        if files == M:
+            return Curve(name, "bound", corners, [""] * len(corners), corners, inequalities)
+        crossings = (M + (R - s * M - start) / (s - slope) for s, start in lines if s > slope)
+        M = min(crossings, default=Fraction(files))
