@@ -1,8 +1,9 @@
-# One image for the server and the clients.
+# One image for the server and the clients. Neither draws plots, so it leaves matplotlib out.
 FROM python:3.11-slim
 
 COPY . /source
 RUN pip install --no-cache-dir --disable-pip-version-check -c /source/constraints.txt "/source[multicast]" \
+    && pip uninstall --yes --quiet matplotlib contourpy fonttools kiwisolver pillow \
     && rm -rf /source \
     && useradd --uid 10001 --create-home --home-dir /data codedcache
 

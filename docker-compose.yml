@@ -16,6 +16,9 @@ services:
       CODEDCACHE_SIZE: ${SIZE:-}
       CODEDCACHE_SCHEME: ${SCHEME:-}
       CODEDCACHE_R: ${R:-}
+      CODEDCACHE_T: ${T:-}
+      CODEDCACHE_G: ${G:-}
+      CODEDCACHE_MEMORY: ${MEMORY:-}
       CODEDCACHE_DEMAND: ${DEMAND:-}
       CODEDCACHE_LINK: ${LINK:-}
     ports:

@@ -1,35 +1,63 @@
 """`codedcache demo`."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
-from ..coding.demands import covering_demand
-from ..protocol.choices import parse_demand
+from ..coding import InputError, Scheme, make_scheme
+from ..coding.catalog import SCHEMES
+from ..protocol.export import rounds_csv
+from ..protocol.report import Comparison, Report
+from .experiment import DemandChoice
 from .launch import Launch
-from .outputs import demo_outputs
-from .report_view import show_report
-from .system import LibraryChoice, SchemeChoice
-from .units import parse_rate
+from .outputs import check_writable, demo_outputs, write_file
+from .report_view import show_comparison, show_report
+from .system import SystemChoice
+from .terminal import err, say
+
+
+@dataclass(frozen=True)
+class Results:
+    """Where they go."""
+
+    out: Path
+    overwrite: bool
+    csv: Path | None
+    as_json: bool
 
 
 async def run_demo(
-    files: LibraryChoice,
-    code: SchemeChoice,
-    demand: str | None,
-    link: str | None,
-    out: Path,
-    overwrite: bool,
-    as_json: bool,
+    system: SystemChoice, wants: DemandChoice, network: list[str], compare: bool, results: Results
 ) -> None:
-    scheme = code.build(len(files.names))
-    parse_rate(link)
-    wanted = covering_demand(scheme.files, scheme.users)
-    if demand is not None:
-        wanted = parse_demand(demand, files.names, scheme.users)
-    async with files.open() as library:
-        launch = Launch(library, link, out, overwrite)
-        with demo_outputs(out, files.names):
-            report = await launch.run(scheme, [wanted])
-    if as_json:
-        print(report.to_json(ascii=True))
+    """`network` holds options for the server."""
+    chosen = system.scheme
+    demands = wants.demands(system.library.names, chosen.users)
+    schemes = [chosen, *(_rivals(chosen) if compare else [])]
+    check_writable(results.csv)
+    reports: list[Report] = []
+    async with system.library.open() as library:
+        for scheme in schemes:
+            out = results.out / scheme.name if compare else results.out
+            options = [*system.code.arguments(scheme), *network]
+            with demo_outputs(out, library.names):
+                report = await Launch(library, options, out, results.overwrite).run(demands)
+            reports.append(report.model_copy(update={"seed": wants.seed, "draw": wants.drawn_as}))
+    if results.as_json:
+        print((Comparison(reports=reports) if compare else reports[0]).to_json(ascii=True))
+    elif compare:
+        show_comparison(reports)
     else:
-        show_report(report)
+        show_report(reports[0])
+    if results.csv:
+        write_file(results.csv, rounds_csv(reports).encode())
+
+
+def _rivals(chosen: Scheme) -> list[Scheme]:
+    """The other schemes that can run with the same cache size."""
+    rivals: list[Scheme] = []
+    for name in SCHEMES:
+        try:
+            if name != chosen.name:
+                rivals.append(make_scheme(name, chosen.files, chosen.users, memory=chosen.memory))
+        except InputError as error:
+            say(f"Left out {name}: {str(error).rpartition(': ')[0]}.", err)
+    return rivals

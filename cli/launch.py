@@ -8,7 +8,6 @@ from fractions import Fraction
 from pathlib import Path
 
 from ..client import get_status
-from ..coding import Scheme
 from ..coding.demands import Demand
 from ..protocol.report import Report
 from ..server.library import Library
@@ -20,19 +19,19 @@ from .terminal import ProgressBar, err
 @dataclass(frozen=True)
 class Launch:
     library: Library
-    link: str | None
+    options: list[str]  # for the server
     out: Path
     overwrite: bool
 
-    async def run(self, scheme: Scheme, demands: Sequence[Demand]) -> Report:
+    async def run(self, demands: Sequence[Demand]) -> Report:
         """One round for each demand, on the same caches."""
         with scratch_folder() as scratch:
             async with Children() as children:
-                server = await children.start("the server", *self._serve(scheme))
+                server = await children.start("the server", *self._serve())
                 url = json.loads(await server.first_line())["url"]
                 clients = [
                     await children.start(f"user {user}", *self._client(url, user, demands, scratch))
-                    for user in range(1, scheme.users + 1)
+                    for user in range(1, len(demands[0]) + 1)
                 ]
                 outputs = await _finish(server, clients, url, len(demands))
                 report = Report.model_validate((await get_status(url)).model_dump())
@@ -41,14 +40,8 @@ class Launch:
                 entry.path = outputs[entry.user - 1][index]
         return report
 
-    def _serve(self, scheme: Scheme) -> list[str]:
-        return [
-            *("serve", "--json", "--port=0", f"--files={scheme.files}", f"--users={scheme.users}"),
-            f"--scheme={scheme.name}",
-            *(f"-{name}{value}" for name, value in scheme.parameters.items()),
-            *([f"--link={self.link}"] if self.link else []),
-            *("--", str(self.library.folder)),
-        ]
+    def _serve(self) -> list[str]:
+        return ["serve", "--json", "--port=0", *self.options, "--", str(self.library.folder)]
 
     def _client(self, url: str, user: int, demands: Sequence[Demand], scratch: Path) -> list[str]:
         return [

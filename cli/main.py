@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from . import options as o
+from . import theory
 from .lifetime import prepare_process, run
 
 app = typer.Typer(
@@ -48,17 +49,31 @@ def demo(
     seed: o.Seed = 0,
     scheme: o.SchemeName = "fully-demanded",
     r: o.R = None,
+    t: o.T = None,
+    g: o.G = None,
+    memory: o.Memory = None,
+    compare: o.Compare = False,
+    rounds: o.Rounds = None,
+    draw: o.Draw = None,
+    zipf: o.Zipf = None,
+    demands: o.Demands = None,
     link: o.Link = None,
     out: o.Out = Path("out"),
     overwrite: o.Overwrite = False,
+    csv: o.Csv = None,
     json: o.Json = False,
 ) -> None:
     """Run a server and K client processes on this machine, and report on the round."""
-    from .demo import run_demo
-    from .system import LibraryChoice, SchemeChoice
+    from .demo import Results, run_demo
+    from .experiment import DemandChoice
+    from .system import LibraryChoice, SchemeChoice, SystemChoice
+    from .units import parse_rate
 
-    library, code = LibraryChoice(folder, files, size, seed), SchemeChoice(scheme, users, r)
-    run(run_demo(library, code, demand, link, out, overwrite, json))
+    library = LibraryChoice(folder, files, size, seed)
+    system = SystemChoice(library, SchemeChoice(scheme, users, r, t, g, memory))
+    wants = DemandChoice(demand, demands, rounds, draw, zipf, seed)
+    network = [f"--link={link}"] if parse_rate(link) else []
+    run(run_demo(system, wants, network, compare, Results(out, overwrite, csv, json)))
 
 
 @app.command()
@@ -71,6 +86,9 @@ def serve(
     seed: o.Seed = 0,
     scheme: o.SchemeName = "fully-demanded",
     r: o.R = None,
+    t: o.T = None,
+    g: o.G = None,
+    memory: o.Memory = None,
     host: o.Host = "127.0.0.1",
     port: o.Port = 8000,
     link: o.Link = None,
@@ -85,7 +103,7 @@ def serve(
     """Hold a library, hand out K seats, and broadcast whenever all K demands are in."""
     from ..server import Settings
     from .serve import default_state, run_server
-    from .system import LibraryChoice, SchemeChoice
+    from .system import LibraryChoice, SchemeChoice, SystemChoice
     from .units import parse_rate
 
     settings = Settings(
@@ -99,8 +117,9 @@ def serve(
         tls_cert=tls_cert,
         tls_key=tls_key,
     )
-    library, code = LibraryChoice(folder, files, size, seed), SchemeChoice(scheme, users, r)
-    run(run_server(library, code, demand, settings, json), runs_until_stopped=True)
+    library = LibraryChoice(folder, files, size, seed)
+    system = SystemChoice(library, SchemeChoice(scheme, users, r, t, g, memory))
+    run(run_server(system, demand, settings, json), runs_until_stopped=True)
 
 
 @app.command()
@@ -168,6 +187,9 @@ def free(
 
     run(steer(link, f"seats/{user}/free", ca_file))
     print(f"Seat {user} is free.")
+
+
+app.add_typer(theory.app)
 
 
 def main() -> None:

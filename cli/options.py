@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-SYSTEM, SCHEME, NETWORK = "Library and users", "Scheme", "Network"
+SYSTEM, SCHEME, NETWORK, EXPERIMENT = "Library and users", "Scheme", "Network", "Experiments"
 
 
 def option(flag: str, metavar: str | None, help: str, panel: str | None = None) -> Any:
@@ -39,8 +39,23 @@ Demand = Annotated[
     option("--demand", "LIST", "A file for each user, such as 1,1,2 or A,A,B or names.", SYSTEM),
 ]
 
-SchemeName = Annotated[str, option("--scheme", "NAME", "The scheme.", SCHEME)]
+SchemeName = Annotated[
+    str,
+    option(
+        "--scheme", "NAME", "fully-demanded, man, yma, gomez-vilardebo, uncoded or FILE.py.", SCHEME
+    ),
+]
 R = Annotated[int | None, option("-r", "R", "For fully-demanded: 0 to K-1.", SCHEME)]
+T = Annotated[int | None, option("-t", "T", "For man and yma: 0 to K.", SCHEME)]
+G = Annotated[int | None, option("-g", "G", "For gomez-vilardebo: 1 to N.", SCHEME)]
+Memory = Annotated[str | None, option("--memory", "M", "Or any cache size, such as 3/2.", SCHEME)]
+
+Compare = Annotated[bool, option("--compare", None, "Run every scheme at this M.", EXPERIMENT)]
+Rounds = Annotated[int | None, option("--rounds", "COUNT", "Draw so many demands.", EXPERIMENT)]
+Draw = Annotated[str | None, option("--draw", "HOW", "covering, uniform or zipf.", EXPERIMENT)]
+Zipf = Annotated[float | None, option("--zipf", "EXPONENT", "1 if not given.", EXPERIMENT)]
+Demands = Annotated[Path | None, option("--demands", "FILE", "One round a line.", EXPERIMENT)]
+Csv = Annotated[Path | None, option("--csv", "FILE", "Also write the results as CSV.")]
 
 Host = Annotated[str, option("--host", "HOST", "0.0.0.0 lets other machines in.", NETWORK)]
 Port = Annotated[int, option("--port", "PORT", "0 takes a free one.", NETWORK)]

@@ -1,11 +1,13 @@
-"""The demo's output folder. The demo removes its own earlier results from it, and nothing else."""
+"""Files that commands write. A demo removes its own earlier results, and nothing else."""
 
 import json
+import os
 from collections.abc import Generator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..client.disk import local_name
+from ..coding.errors import InputError
 from ..protocol.errors import storage
 
 LIST_NAME = ".codedcache-demo.json"
@@ -43,3 +45,15 @@ def _survey(folder: Path) -> dict[str, list[int]]:
     """Each file in a user's folder, with what shows whether it has been touched."""
     stats = {path.relative_to(folder).as_posix(): path.lstat() for path in folder.glob("[0-9]*/*")}
     return {name: [stat.st_size, stat.st_mtime_ns, stat.st_ino] for name, stat in stats.items()}
+
+
+def check_writable(path: Path | None) -> None:
+    """Before a long run, so that its results are not lost."""
+    if path and (path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK)):
+        raise InputError(f"cannot write {str(path)!r}: name a file in a folder that exists")
+
+
+def write_file(path: Path, data: bytes) -> None:
+    check_writable(path)
+    with storage(f"write {str(path)!r}", "make room, or name another file"):
+        path.write_bytes(data)

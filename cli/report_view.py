@@ -19,10 +19,45 @@ def show_report(report: Report) -> None:
         show_round(report, report.rounds[-1])
 
 
+def system_title(files: int, users: int, scheme: str, parameters: dict[str, str]) -> str:
+    """The digest of a user's own scheme means nothing to a reader."""
+    shown = (f" with {name} = {value}" for name, value in parameters.items() if name != "placement")
+    return f"N = {files} files, K = {users} users, scheme {scheme}{''.join(shown)}"
+
+
+def show_comparison(reports: list[Report]) -> None:
+    first, rounds = reports[0], len(reports[0].rounds)
+    demand = f"demand {','.join(map(str, first.rounds[0].demand))}"
+    what = demand if rounds == 1 else f"the mean of {rounds} rounds"
+    paragraph(
+        f"N = {first.files} files, K = {first.users} users, M = {first.memory}, {what}", "bold"
+    )
+
+    def row(report: Report) -> tuple[Fraction, list[str]]:
+        rate = sum((Fraction(round.rate) for round in report.rounds), Fraction(0)) / rounds
+        sent = sum(round.broadcast_bytes for round in report.rounds) // rounds
+        seconds = sum(round.seconds for round in report.rounds) / rounds
+        sizes = report.padded_file_bytes, max(report.cache_bytes), sent
+        exact = str(rate) if rounds == 1 else ""
+        return rate, [
+            report.scheme,
+            exact,
+            f"{float(rate):.3f}",
+            *(f"{n:,}" for n in sizes),
+            f"{seconds:.2f}",
+        ]
+
+    rows = [cells for _, cells in sorted(map(row, reports))]
+    table(["Scheme", ">R", ">", ">F", ">Cache", ">Broadcast", ">Seconds"], rows)
+    out.print()
+    paragraph(
+        "R is from each scheme's formula. Cache and broadcast are counted bytes, and F is the file "
+        "size after that scheme's padding. Every user verified its file."
+    )
+
+
 def show_system(report: Report) -> None:
-    parameters = ", ".join(f"{name} = {value}" for name, value in report.parameters.items())
-    scheme = f"{report.scheme} with {parameters}" if parameters else report.scheme
-    paragraph(f"N = {report.files} files, K = {report.users} users, scheme {scheme}", "bold")
+    paragraph(system_title(report.files, report.users, report.scheme, report.parameters), "bold")
     F, real = report.padded_file_bytes, sum(file.size for file in report.library)
     padding = 1 - real / (F * report.files)
     paragraph(
@@ -33,7 +68,7 @@ def show_system(report: Report) -> None:
 def show_round(report: Report, round: RoundReport) -> None:
     _show_deliveries(round)
     _show_theorem(report, round)
-    _show_comparison(report, round)
+    _show_costs(report, round)
     out.print()
     if round.absent:
         paragraph(f"The server chose the demand of absent {name_users(round.absent)}.")
@@ -92,7 +127,7 @@ def _show_theorem(report: Report, round: RoundReport) -> None:
     )
 
 
-def _show_comparison(report: Report, round: RoundReport) -> None:
+def _show_costs(report: Report, round: RoundReport) -> None:
     F = report.padded_file_bytes
     lacking = (1 - Fraction(report.memory) / report.files) * F  # of a file, with an uncoded cache
     wanted = [round.demand[entry.user - 1] for entry in round.decoded]
@@ -104,6 +139,8 @@ def _show_comparison(report: Report, round: RoundReport) -> None:
     ]
     if round.repair_bytes:
         costs.append(("  of which repair", round.repair_bytes, "counted"))
+    if round.program_bytes:
+        costs.append(("  of which decoding programs", round.program_bytes, "counted"))
     rows = [[what, f"{float(size / F):.2f}", f"{int(size):,}", how] for what, size, how in costs]
     table(["Delivering these files", ">Files", ">Bytes", ""], rows)
 

@@ -11,7 +11,7 @@ from ..protocol.choices import parse_demand
 from ..protocol.report import Status
 from ..server import Server, Settings
 from .report_view import show_round, show_system
-from .system import LibraryChoice, SchemeChoice
+from .system import SystemChoice
 from .terminal import err, out, say, show_log
 
 
@@ -21,9 +21,9 @@ def default_state(port: int) -> Path | None:
 
 
 async def run_server(
-    files: LibraryChoice, code: SchemeChoice, demand: str | None, settings: Settings, as_json: bool
+    system: SystemChoice, demand: str | None, settings: Settings, as_json: bool
 ) -> None:
-    scheme = code.build(len(files.names))
+    files, scheme = system.library, system.scheme
     if demand is not None:
         settings = replace(settings, demand=parse_demand(demand, files.names, scheme.users))
     show_log(err if as_json else out)

@@ -3,16 +3,17 @@
 import asyncio
 from collections.abc import AsyncGenerator, Generator
 from contextlib import asynccontextmanager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ..coding import InputError, Scheme, make_scheme
+from ..coding import CustomScheme, InputError, Scheme, make_scheme
 from ..coding.limits import check_system
 from ..protocol.errors import storage
 from ..server.library import Library
 from .samples import sample_names, write_samples
+from .scheme_file import SchemeFile
 from .terminal import err, say
 from .units import parse_size
 
@@ -24,11 +25,34 @@ class SchemeChoice:
     name: str
     users: int | None
     r: int | None
+    t: int | None
+    g: int | None
+    memory: str | None
 
-    def build(self, files: int) -> Scheme:
-        users = max(DEFAULT_USERS, files) if self.users is None else self.users
-        parameters = {} if self.r is None else {"r": self.r}
-        return make_scheme(self.name, files, users, **parameters)
+    @cached_property
+    def file(self) -> SchemeFile | None:
+        return SchemeFile(Path(self.name)) if self.name.lower().endswith(".py") else None
+
+    def build(self, files: int | None) -> Scheme:
+        own_files, own_users = (self.file.files, self.file.users) if self.file else (None, None)
+        files = (own_files or DEFAULT_FILES) if files is None else files
+        users = (own_users or max(DEFAULT_USERS, files)) if self.users is None else self.users
+        given = {"r": self.r, "t": self.t, "g": self.g, "memory": self.memory}
+        parameters = {name: value for name, value in given.items() if value is not None}
+        if self.file is None:
+            return make_scheme(self.name.lower(), files, users, **parameters)
+        if parameters:
+            raise InputError(f"{self.name} takes no {', '.join(parameters)}: set it in the file")
+        check_system(files, users)
+        return self.file.build(files, users)
+
+    def arguments(self, scheme: Scheme) -> list[str]:
+        """The options with which another process builds this scheme."""
+        sizes = [f"--files={scheme.files}", f"--users={scheme.users}"]
+        if isinstance(scheme, CustomScheme):
+            return [*sizes, f"--scheme={self.name}"]
+        [(name, value)] = scheme.parameters.items()
+        return [*sizes, f"--scheme={scheme.name}", f"-{'-' * (len(name) > 1)}{name}", value]
 
 
 @dataclass(frozen=True)
@@ -75,6 +99,16 @@ class LibraryChoice:
     @property
     def _sample_bytes(self) -> int:
         return parse_size(DEFAULT_SIZE if self.size is None else self.size)
+
+
+class SystemChoice:
+    """A library and a scheme that fit each other."""
+
+    def __init__(self, library: LibraryChoice, code: SchemeChoice) -> None:
+        if code.file and library.files is None and library.folder is None:
+            library = replace(library, files=code.file.files)
+        self.library, self.code = library, code
+        self.scheme = code.build(len(library.names))
 
 
 @contextmanager

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from ..coding.catalog import make_scheme
+from ..coding.catalog import SCHEMES, make_scheme
 from ..coding.errors import InputError
 from ..coding.kernel import Kernel
 from ..coding.program import Program
+from ..coding.scheme import Scheme
 from ..protocol.errors import ProtocolError
 from ..protocol.frames import unpack
+from ..protocol.limits import MAX_STRIPE_BYTES, MAX_WORK_BYTES
 from ..protocol.messages import Grant, Start
+from ..protocol.programs import ListedProgram
 from .cache import Cache
 from .download import Download
 
@@ -18,25 +21,33 @@ class Decoder:
 
     def __init__(self, grant: Grant, cache: Cache) -> None:
         self._grant, self._cache, self._kernel = grant, cache, Kernel()
-        manifest = grant.manifest
-        try:
-            self._scheme = make_scheme(
-                manifest.scheme, len(manifest.library), manifest.users, **manifest.parameters
-            )
-            symbols = self._scheme.cache_symbols(grant.user)
-        except (ValueError, TypeError) as error:
-            raise ProtocolError(f"the server's scheme cannot be built here: {error}") from error
-        if (self._scheme.segments, symbols) != (manifest.segments, grant.cache_symbols):
-            raise ProtocolError("the server's sizes do not fit its scheme: run the same version")
+        self._scheme = _scheme(grant) if grant.manifest.scheme in SCHEMES else None
+        if grant.cache_symbols * grant.manifest.symbol_bytes > MAX_STRIPE_BYTES:
+            raise ProtocolError("the server's stripes are too large: run the same version")
 
-    def prepare(self, start: Start) -> Program:
+    @property
+    def builds_programs(self) -> bool:
+        """A user's own scheme is only on the server, which sends its programs as indices."""
+        return self._scheme is not None
+
+    def prepare(self, start: Start, listed: ListedProgram | None) -> Program:
         """This user's decoding program for a round."""
-        try:
-            program = self._scheme.decoding(self._grant.user, start.demand)
-        except InputError as error:
-            raise ProtocolError(f"the server's demand vector is wrong: {error}") from error
-        if program.inputs != self._grant.cache_symbols + start.symbols:
+        grant, manifest = self._grant, self._grant.manifest
+        if listed:
+            program = listed.program()
+        else:
+            assert self._scheme
+            try:
+                program = self._scheme.decoding(grant.user, start.demand)
+            except InputError as error:
+                raise ProtocolError(f"the server's demand vector is wrong: {error}") from error
+        sizes = grant.cache_symbols + start.symbols, manifest.segments
+        if (program.inputs, len(program.outputs)) != sizes:
             raise ProtocolError("the broadcast does not fit its scheme: run the same version")
+        if program.rows * manifest.symbol_bytes > MAX_WORK_BYTES:
+            raise ProtocolError(
+                "the server's stripes need too much memory: choose a simpler scheme"
+            )
         return program
 
     def decode(self, program: Program, round: int, frames: list[bytes], into: Download) -> None:
@@ -55,3 +66,17 @@ class Decoder:
             into.append(self._kernel.run(program, width).data)
         else:  # a short file's last stripes are all padding
             into.append(memoryview(b""))
+
+
+def _scheme(grant: Grant) -> Scheme:
+    manifest = grant.manifest
+    try:
+        scheme = make_scheme(
+            manifest.scheme, len(manifest.library), manifest.users, **manifest.parameters
+        )
+        sizes = scheme.segments, scheme.cache_symbols(grant.user)
+    except (InputError, TypeError) as error:
+        raise ProtocolError(f"the server's scheme cannot be built here: {error}") from error
+    if sizes != (manifest.segments, grant.cache_symbols):
+        raise ProtocolError("the server's sizes do not fit its scheme: run the same version")
+    return scheme

@@ -8,6 +8,7 @@ from typing import TypeVar
 from ..protocol.choices import name_users
 from ..protocol.errors import DamageError, ProtocolError
 from ..protocol.messages import Claim, Done, Grant, Hello, Receipt, Start, Waiting, Want, Welcome
+from ..protocol.programs import ListedProgram
 from . import transfers
 from .cache import Cache
 from .decoder import Decoder
@@ -84,7 +85,10 @@ class Session:
         start = await self._expect(stream, Start)
         if start.demand[grant.user - 1 : grant.user] != [file]:
             raise ProtocolError("the server started a round for another file than was asked for")
-        program = await asyncio.to_thread(self._decoder.prepare, start)
+        listed = None
+        if not self._decoder.builds_programs:
+            listed = await self._remote.ask(ListedProgram, "GET", "/program", self._cache.token)
+        program = await asyncio.to_thread(self._decoder.prepare, start, listed)
         advance = self._advance(download.file.name, grant.manifest.segments)
         await transfers.receive_broadcast(
             stream, start, grant, self._decoder, program, download, advance

@@ -14,16 +14,16 @@ def parse_file(text: str, names: Sequence[str]) -> int:
     >>> [parse_file(text, ["cat.png", "dog.png"]) for text in ("2", "a", "Dog.PNG", "cat")]
     [2, 1, 2, 1]
     """
-    meanings = _meanings(text, names)
-    if len(meanings) > 1:
-        options = " or ".join(f"#{file} for {names[file - 1]!r}" for file in sorted(meanings))
+    files = meanings(text, names)
+    if len(files) > 1:
+        options = " or ".join(f"#{file} for {names[file - 1]!r}" for file in sorted(files))
         raise InputError(f"{text!r} could mean more than one file: write {options}")
-    if not meanings:
+    if not files:
         raise InputError(
             f"there is no file {text!r}: give a number from 1 to {len(names)}, a letter from A to "
             f"{ascii_lowercase[: len(names)][-1].upper()}, or a name such as {names[0]!r}"
         )
-    return meanings.pop()
+    return files.pop()
 
 
 def parse_demand(text: str, names: Sequence[str], users: int) -> list[int]:
@@ -38,8 +38,8 @@ def parse_demand(text: str, names: Sequence[str], users: int) -> list[int]:
     entries: list[str] = []
     for part in re.split("[,;]", text.rstrip(",;")):
         words = part.split()
-        several = len(words) > 1 and not _meanings(part, names)
-        entries += words if several and _meanings(words[0], names) else [part.strip()]
+        several = len(words) > 1 and not meanings(part, names)
+        entries += words if several and meanings(words[0], names) else [part.strip()]
     demand = [parse_file(entry, names) for entry in entries]
     if len(demand) != users:
         raise InputError(
@@ -49,7 +49,7 @@ def parse_demand(text: str, names: Sequence[str], users: int) -> list[int]:
     return demand
 
 
-def _meanings(text: str, names: Sequence[str]) -> set[int]:
+def meanings(text: str, names: Sequence[str]) -> set[int]:
     """Every file that the text can fairly be taken for."""
     files = dict(enumerate(names, start=1))
     key = _folded(text)

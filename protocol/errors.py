@@ -31,6 +31,7 @@ REFUSALS = {
     "full": 409,
     "changed": 409,
     "library": 409,
+    "scheme": 409,
     "freed": 409,
     "replaced": 409,
 }

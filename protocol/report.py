@@ -21,6 +21,7 @@ class RoundReport(Model):
     broadcast_bytes: int = 0  # coded payload, once: R·F
     wire_bytes: int = 0  # all that was sent to all clients, with headers and repair
     repair_bytes: int = 0  # payload sent to clients that missed the broadcast
+    program_bytes: int = 0  # decoding programs, for clients that cannot build their own
     decoded: list[Decoded]
     absent: list[int] = []  # seats for which the server chose the demand
     unrequested: list[int] = []  # files that the demand leaves out
@@ -43,7 +44,19 @@ class Report(Model):
     cache_bytes: list[int]  # on each client's disk
     prefetch_bytes: list[int]  # payload sent to each seat, to fill or mend its cache
     link: float | None = None  # bits a second
+    seed: int | None = None  # of a demo
+    draw: str | None = None  # how a demo drew its demands, if it did
     rounds: list[RoundReport]
+
+    def parameter_text(self) -> str:
+        return " ".join(f"{name}={value}" for name, value in self.parameters.items())
+
+
+class Comparison(Model):
+    """Several schemes at one cache size, on the same library and demands."""
+
+    format: Literal[1] = 1
+    reports: list[Report]
 
 
 SeatState = Literal["empty", "prefetching", "ready", "waiting", "receiving"]

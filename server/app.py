@@ -41,6 +41,10 @@ async def _teacher_only(gate: TheGate, token: BearerToken) -> None:
     gate.check_teacher(token)
 
 
+ONCE = {
+    "Connection": "close"
+}  # a seat's next download ends this connection, so it has no other use
+
 routes = APIRouter(prefix=API)
 teacher_routes = APIRouter(prefix=f"{API}/teacher", dependencies=[Depends(_teacher_only)])
 
@@ -75,12 +79,19 @@ async def prefetch(
     seat = hub.room.seats.owned_by(token)
     hub.room.check_fingerprint(fingerprint)
     stripes = range(hub.room.manifest.striping.stripes)[start:stop]
-    request.app.state.doorway.seat(request.client, seat.user, "cache")
+    request.app.state.doorway.seat(request.client, seat.user, "download")
     return StreamingResponse(
         hub.prefetch(seat, stripes),
         media_type="application/octet-stream",
-        headers={"Connection": "close"},  # so that it is used for nothing else
+        headers=ONCE,
     )
+
+
+@routes.get("/program")
+async def program(request: Request, hub: TheHub, token: BearerToken) -> Response:
+    user = hub.room.seats.owned_by(token).user
+    request.app.state.doorway.seat(request.client, user, "download")
+    return Response(await hub.program(user), media_type="application/json", headers=ONCE)
 
 
 @routes.websocket("/stream")

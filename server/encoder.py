@@ -6,11 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import TypeVar
 
+from ..coding.errors import InputError
 from ..coding.kernel import Kernel
 from ..coding.program import Program
 from ..coding.scheme import Scheme
 from ..coding.stripes import Striping
 from ..protocol import frames
+from ..protocol.errors import RefusedError
+from ..protocol.programs import ListedProgram
 from .library import Library
 
 Result = TypeVar("Result")
@@ -45,6 +48,12 @@ class Encoder:
 
         return await self._in_thread(encode)
 
+    async def listed_program(self, user: int, demand: Sequence[int]) -> bytes:
+        """A user's decoding program, as JSON."""
+        return await self._in_thread(
+            lambda: ListedProgram.of(self._scheme.decoding(user, demand)).to_json().encode()
+        )
+
     def _run(self, program: Program, stripe: int) -> memoryview:
         width = self._striping.width(stripe)
         offset = self._striping.offset(stripe, self._scheme.segments)
@@ -52,4 +61,7 @@ class Encoder:
         return self._kernel.run(program, width).data
 
     async def _in_thread(self, work: Callable[[], Result]) -> Result:
-        return await asyncio.get_running_loop().run_in_executor(self._thread, work)
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._thread, work)
+        except InputError as error:  # a user's own scheme may fail on any demand
+            raise RefusedError("scheme", str(error)) from error

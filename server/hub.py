@@ -84,6 +84,15 @@ class Hub:
             seat.record.prefetch_bytes += len(frame) - HEADER_BYTES
             seat.prefetched = (stripe + 1) / total
 
+    async def program(self, user: int) -> bytes:
+        """For the round that the user is receiving."""
+        if (round := self.room.round_of(user)) is None:
+            raise RefusedError("out-of-turn", "this seat is in no round: wait for start")
+        listed = await self._for_caches.listed_program(user, round.report.demand)
+        round.report.program_bytes += len(listed)
+        round.report.wire_bytes += len(listed)
+        return listed
+
     def connect(self, hello: Hello) -> Peer:
         user = self.room.seats.owned_by(hello.token).user
         self.room.check_fingerprint(hello.fingerprint)

@@ -16,6 +16,7 @@ Call `poll` after every event, and again at `next_timer`.
 
 from collections.abc import Iterable
 
+from ..coding.errors import InputError
 from ..coding.scheme import Scheme
 from ..protocol.choices import name_users
 from ..protocol.errors import RefusedError
@@ -207,7 +208,15 @@ class Room:
     def _start(self, now: float) -> None:
         known = [seat.want.file if seat.want else None for seat in self.seats]
         number = self.reports[-1].number + 1 if self.reports else 1
-        record = open_round(number, known, self.scheme, self.manifest)
+        try:
+            record = open_round(number, known, self.scheme, self.manifest)
+        except InputError as error:  # a user's own scheme may fail on any demand
+            self._actions.append(Note(f"Round {number} cannot start: {error}."))
+            for seat in filter(lambda seat: seat.want, self.seats):
+                self.dismiss(seat.user, RefusedError("scheme", str(error)[:1000]))
+                seat.want = None
+            self._first_want_at = None
+            return
         self.rounds[number] = round = Round(record, self.scheme, self.manifest, self.link, now)
         self.reports.append(round.report)
         self.link.idle_until(now)

@@ -192,15 +192,15 @@ async def test_a_round_runs_over_tls(cluster, scheme):
         {"users": 60, "parameters": {"r": "30"}},
         {"parameters": {"r": "two"}},
         {"parameters": {"name": "1"}},
-        {"scheme": "trap.py"},
+        {"scheme": "trap.py", "cache_symbols": 10**9},
     ],
     ids=str,
 )
 async def test_a_client_believes_no_name_or_size_from_a_server(tmp_path, monkeypatch, lie):
     manifest = manifest_for(FullyDemanded(1, 1, 0), 100).model_dump()
     (manifest["library"][0] if lie.keys() <= {"name", "size"} else manifest).update(lie)
-    grant = {"user": 1, "cache_symbols": 2, "suggested_file": 1, "fingerprint": "0" * 64}
-    asked = []
+    grant = {"user": 1, "suggested_file": 1, "fingerprint": "0" * 64}
+    grant["cache_symbols"], asked = lie.get("cache_symbols", 2), []
 
     class Liar(BaseHTTPRequestHandler):
         def do_POST(self):

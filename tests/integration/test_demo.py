@@ -83,6 +83,12 @@ def is_running(process):
         ("serve --port 70000", "there is no port 70000"),
         ("client ftp://x", "is not a server's URL"),
         ("dance", "dance"),
+        ("demo --rounds 3 --draw normal", "choose covering, uniform, zipf"),
+        ("demo --demand 1,1,1,2,3,4 --draw zipf", "give only one"),
+        ("demo --csv nowhere/r.csv", "cannot write 'nowhere/r.csv'"),
+        ("verify --scheme nothing.py", "cannot read 'nothing.py'"),
+        ("tradeoff --type 3,1 --users 6", "which add up to 6"),
+        ("tradeoff --plot x.gif", "end it in .png, .svg or .pdf"),
     ],
 )
 async def test_bad_input_gets_one_line_and_status_2(cluster, arguments, message):

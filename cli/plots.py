@@ -1,0 +1,135 @@
+"""The tradeoff as a picture, fit for a slide. Curves differ by marker as well as by colour."""
+
+# matplotlib's keyword arguments have no types.
+# pyright: reportUnknownMemberType=false, reportUnknownVariableType=false
+
+import io
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ..coding.envelope import Point, rate_at
+from ..coding.errors import CodedCacheError, InputError
+from ..coding.tradeoff import System, curves, inner_bound
+
+try:
+    from matplotlib import rc_context
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+except ImportError as error:  # the container image leaves it out
+    raise CodedCacheError("plots need matplotlib: pip install matplotlib") from error
+
+# Without dates, the same command gives the same file.
+FORMATS: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+STYLES = {  # Okabe and Ito's colours
+    "fully-demanded": ("Shao et al.", "#D55E00", "o"),
+    "man": ("Maddah-Ali and Niesen", "#56B4E9", "v"),
+    "yma": ("Yu, Maddah-Ali and Avestimehr", "#0072B2", "s"),
+    "gomez-vilardebo": ("Gómez-Vilardebó", "#009E73", "^"),
+    "uncoded": ("Uncoded", "#777777", ""),
+    "tian-chen": ("Tian and Chen", "#CC79A7", "D"),
+    "cao": ("Cao et al.", "#E69F00", "P"),
+}
+BOUNDS = {"cut-set": "Cut-set bound", "tian": "Outer bound"}
+KUMAR = Fraction(5, 3), Fraction(1, 2)
+MAX_MARKED = 16
+
+
+def draw(measured: dict[System, list[Point]], path: Path) -> bytes:
+    """One system shows every curve. Several show their inner and outer bounds, as Figure 1 does."""
+    if (format := path.suffix.lower().lstrip(".")) not in FORMATS:
+        raise InputError(f"cannot tell how to draw {str(path)!r}: end it in .png, .svg or .pdf")
+    several = len(measured) > 1
+    with rc_context({"font.size": 13 if several else 15, "svg.hashsalt": "codedcache"}):
+        figure = Figure(figsize=(12.8, 8.4 if several else 7.2), layout="constrained")
+        for place, (system, points) in enumerate(measured.items(), start=1):
+            axes = figure.add_subplot(1 + several, 1 + several, place)
+            (_bounds if several else _curves)(axes, system)
+            if points:
+                style = {"markersize": 15, "markeredgewidth": 2, "clip_on": False, "zorder": 5}
+                _plot(axes, points, "x", color="black", label="Measured", **style)
+            top = 3 if several else max(R for _, R in [*system.ends, *points])
+            axes.set(xlim=(0, system.files), ylim=(0, 1.04 * float(top)), title=str(system))
+            axes.set(xlabel="Cache size M, in files", ylabel="Broadcast R, in files")
+            axes.spines[["top", "right"]].set_visible(False)
+            axes.grid(alpha=0.25)
+            axes.legend(frameon=False, loc="upper right")
+        picture = io.BytesIO()
+        figure.savefig(picture, format=format, dpi=150, metadata=FORMATS[format])
+    return picture.getvalue()
+
+
+def _curves(axes: Axes, system: System) -> None:
+    top, inner = system.ends[0][1], inner_bound(system)
+    for curve in curves(system):
+        if curve.kind == "bound":
+            _impossible(
+                axes, curve.line, BOUNDS[curve.name], ":" if curve.name == "cut-set" else "-."
+            )
+            continue
+        title, colour, marker = STYLES[curve.name]
+        runs, ours = curve.kind == "runs", curve.name == "fully-demanded"
+        style = {"color": colour, "marker": marker, "markersize": 9, "zorder": 3 + ours}
+        style |= {"markerfacecolor": colour if runs else "white", "linewidth": 3 if ours else 1.6}
+        style |= {"linestyle": "none" if curve.name == "cao" else "-" if runs else "--"}
+        _plot(axes, curve.line, **style | {"marker": ""})
+        shown = [point for point in curve.points if point[1] <= top]
+        _plot(
+            axes,
+            shown[:: 1 + len(shown) // MAX_MARKED],
+            **style | {"linestyle": "none"},
+            clip_on=False,
+        )
+        _plot(axes, [], **style, label=f"{title} ({'runs here' if runs else 'only cited'})")
+        for M, R in shown if ours and len(shown) <= 6 else []:
+            if R and (M, R) in inner:
+                _label(axes, (M, R), f"({M}, {R})", colour)
+
+
+def _bounds(axes: Axes, system: System) -> None:
+    outer, inner = curves(system)[-1].line, inner_bound(system)
+    _impossible(axes, outer, "Outer bound: all below is impossible", "--")
+    _plot(
+        axes, inner, "o-", color="#0072B2", label="Inner bound: achievable", clip_on=False, zorder=2
+    )
+    cited = [p for one in curves(system) if one.kind == "cited" for p in one.points if p in inner]
+    runs = [p for one in curves(system) if one.kind == "runs" for p in one.points]
+    if cited := [point for point in cited if point not in runs]:
+        _plot(axes, cited, "o", color="#0072B2", markerfacecolor="white", label="Only cited")
+    least = rate_at(outer, KUMAR[0])
+    if KUMAR in inner or least > KUMAR[1]:
+        _plot(axes, [KUMAR], "*", color="#D55E00", markersize=13, zorder=4)
+        verdict = "is achievable" if KUMAR in inner else f"is impossible: R ≥ {least}"
+        _label(axes, KUMAR, f"(5/3, 1/2) {verdict}", "#B34700")
+
+
+def _impossible(axes: Axes, line: Sequence[Point], label: str, dashes: str) -> None:
+    _plot(axes, line, color="black", linestyle=dashes, label=label, zorder=3)
+    axes.fill_between(
+        [float(M) for M, _ in line], [float(R) for _, R in line], color="0.93", zorder=0
+    )
+
+
+def _plot(axes: Axes, points: Sequence[Point], *shape: str, **style: Any) -> None:
+    axes.plot([float(M) for M, _ in points], [float(R) for _, R in points], *shape, **style)
+
+
+def _label(axes: Axes, at: Point, text: str, colour: str) -> None:
+    """Below and to the left, where no achievable curve can be."""
+    place, behind = (float(at[0]), float(at[1])), {"color": "white", "alpha": 0.85, "pad": 1}
+    axes.annotate(
+        text,
+        place,
+        (-8, -15),
+        textcoords="offset points",
+        color=colour,
+        bbox=behind,
+        zorder=3.5,
+        ha="right",
+        size=12,
+    )

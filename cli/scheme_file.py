@@ -1,0 +1,63 @@
+"""Loading a user's own scheme. Only a file named on this machine's command line is ever run."""
+
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from types import ModuleType
+from typing import Any, cast
+
+from ..coding.custom import MAX_SYMBOLS, CustomScheme
+from ..coding.errors import InputError
+from .textfile import read_text
+
+FUNCTIONS = "segments(N, K)", "cache(N, K, k)", "broadcast(N, K, d)"
+
+
+class SchemeFile:
+    """`files` and `users` are the file's own FILES and USERS, if it is made for one system."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, source = path, read_text(path)
+        module = sys.modules["codedcache_scheme"] = ModuleType("codedcache_scheme")
+        self._names = vars(module)
+        # What a student prints while debugging must not end up in the JSON.
+        self._names |= {"__file__": str(path), "print": partial(print, file=sys.stderr)}
+        self._guarded(lambda: exec(compile(source, path, "exec"), self._names))
+        for function in FUNCTIONS:
+            if not callable(self._names.get(function.partition("(")[0])):
+                raise InputError(f"{path.name} lacks {function}: define {', '.join(FUNCTIONS)}")
+        self.files, self.users = self._count("FILES"), self._count("USERS")
+
+    def build(self, files: int, users: int) -> CustomScheme:
+        for what, own, given in ("files", self.files, files), ("users", self.users, users):
+            if own not in (None, given):
+                raise InputError(f"{self.path.name} is for {own} {what}, not {given}: use {own}")
+
+        def call(name: str, *arguments: object) -> Any:
+            return self._guarded(lambda: self._names[name](files, users, *arguments))
+
+        cache, broadcast = partial(call, "cache"), partial(call, "broadcast")
+        return CustomScheme(files, users, call("segments"), cache, broadcast, self.path.name)
+
+    def _count(self, name: str) -> int | None:
+        if (count := self._names.get(name)) is None or type(count) is int:
+            return count
+        raise InputError(f"{self.path.name}: {name} cannot be {count!r:.60}: give a whole number")
+
+    def _guarded(self, work: Callable[[], object]) -> object:
+        try:
+            if isinstance(result := work(), Iterator):
+                return list(islice(cast(Iterator[object], result), MAX_SYMBOLS + 1))
+            return result
+        except (Exception, SystemExit) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [frame.lineno for frame in frames if frame.filename == str(self.path)]
+            line, message = next(reversed(lines), None), str(error)
+            if isinstance(error, SyntaxError):
+                line, message = error.lineno, error.msg
+            where = f"{self.path.name}, line {line}" if line else self.path.name
+            remedy = "" if line else f": define {', '.join(FUNCTIONS)}"
+            raise InputError(f"{where}: {type(error).__name__}: {message}{remedy}") from error

@@ -1,0 +1,176 @@
+"""`codedcache tradeoff`."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from ..coding.envelope import Point
+from ..coding.errors import InputError
+from ..coding.popularity import uniform_coverage, zipf_coverage
+from ..coding.tradeoff import Curve, Inequality, System, curves, inner_bound
+from ..protocol.export import csv_text
+from ..protocol.report import Comparison, Report
+from .outputs import write_file
+from .system import DEFAULT_FILES, DEFAULT_USERS
+from .terminal import err, out, paragraph, say, table
+from .textfile import read_text
+from .types_view import show_types, types_json
+
+FIGURES = {
+    1: [System(3, 3, demands) for demands in ("all", (3, 0, 0), (2, 1, 0), (1, 1, 1))],
+    2: [System(4, 6, (3, 1, 1, 1))],
+}
+MAX_POINTS = 14  # of one curve, in the table
+STATUS = {"runs": "runs here", "cited": "only cited", "bound": "outer bound"}
+
+
+def choose_systems(
+    files: int | None, users: int | None, counts: str | None, all_demands: bool, figure: int | None
+) -> list[System]:
+    if figure is not None:
+        if figure not in FIGURES:
+            raise InputError(f"the paper has no figure {figure}: choose 1 or 2")
+        if (files, users, counts, all_demands) != (None, None, None, False):
+            raise InputError(f"--figure {figure} has its own system: leave out the other's options")
+        return FIGURES[figure]
+    if counts is None:
+        N = DEFAULT_FILES if files is None else files
+        K = max(DEFAULT_USERS, N) if users is None else users
+        return [System(N, K, "all" if all_demands or N > K else "full")]
+    if all_demands:
+        raise InputError(f"--type {counts} and --all-demands are different systems: give one")
+    if not re.fullmatch(r"\s*[(\[]?([0-9]{1,9}([\s,;]+|(?![0-9])))+[)\]]?\s*", counts):
+        raise InputError(f"{counts!r} is not a demand type: count each file's users, like 3,1,1,1")
+    numbers = tuple(map(int, re.findall("[0-9]+", counts)))
+    N, K = len(numbers) if files is None else files, sum(numbers) if users is None else users
+    return [System(N, K, numbers)]
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    systems: list[System]
+    zipf: float
+    types: bool
+
+    def run(self, measured: list[Path], plot: Path | None, csv: Path | None, as_json: bool) -> None:
+        reports = [report for path in measured for report in _read_reports(path)]
+        points = {system: _measured(system, reports) for system in self.systems}
+        if reports and not any(points.values()):
+            say("No measured round has this N, K and kind of demand, so none is shown.", err)
+        results = [self._json(system, points[system]) for system in self.systems]
+        if plot:
+            from .plots import draw
+
+            write_file(plot, draw(points, plot))
+        if csv:
+            write_file(csv, csv_text(_csv_rows(points)).encode())
+        if as_json:
+            print(json.dumps({**results[0], "systems": results} if results[1:] else results[0]))
+            return
+        for system in self.systems:
+            self._show(system, points[system])
+        for path in filter(None, (plot, csv)):
+            say(f"Wrote {path}")
+
+    def _json(self, system: System, measured: list[Point]) -> Mapping[str, object]:
+        N, K = system.files, system.users
+        drawn = [
+            {"name": curve.name, "kind": curve.kind, "points": _texts(curve.points)}
+            | {"labels": curve.labels, "envelope": _texts(curve.line)}
+            | {"inequalities": curve.inequalities}
+            for curve in curves(system)
+        ]
+        coverage = {"uniform": str(uniform_coverage(N, K)), "zipf": zipf_coverage(N, K, self.zipf)}
+        return {
+            "files": N,
+            "users": K,
+            "demands": system.demands,
+            "curves": drawn,
+            "inner_bound": _texts(inner_bound(system)),
+            "measured": _texts(measured),
+            "coverage": coverage | {"zipf_exponent": self.zipf},
+        } | ({"types": types_json(system)} if self.types else {})
+
+    def _show(self, system: System, measured: list[Point]) -> None:
+        N, K = system.files, system.users
+        paragraph(str(system), "bold")
+        if self.types:
+            show_types(system)
+        else:
+            rows = [[one.name, STATUS[one.kind], _described(one)] for one in curves(system)]
+            rows.append(["best known", "inner bound", _listed(inner_bound(system))])
+            rows += [["measured", "counted", _listed(measured)]] * bool(measured)
+            table(["Curve", "", "Points (M,R)"], rows)
+        out.print()
+        paragraph(
+            f"{K} users request all {N} files with probability {float(uniform_coverage(N, K)):.4g} "
+            f"if they choose uniformly, and {zipf_coverage(N, K, self.zipf):.4g} if by Zipf's law "
+            f"with exponent {self.zipf:g}."
+        )
+        out.print()
+
+
+def _described(curve: Curve) -> str:
+    rules = ", ".join(map(_inequality, curve.inequalities[:MAX_POINTS]))
+    more = ", ..." * (len(curve.inequalities) > MAX_POINTS)
+    return _listed(curve.points, curve.labels) + f" from {rules}{more}" * bool(rules)
+
+
+def _inequality(inequality: Inequality) -> str:
+    a, b, c = inequality
+    return f"{'' if a == 1 else a}M+{'' if b == 1 else b}R>={c}"
+
+
+def _listed(points: Sequence[Point], labels: Sequence[str] = ()) -> str:
+    shown = [
+        f"{label}{':' * bool(label)}({M},{R})"
+        for (M, R), label in zip(points[:MAX_POINTS], labels or [""] * len(points), strict=False)
+    ]
+    more = len(points) - len(shown)
+    return " ".join(shown) + f" and {more} more, in --csv or --json" * bool(more)
+
+
+def _texts(points: Sequence[Point]) -> list[list[str]]:
+    return [[str(M), str(R)] for M, R in points]
+
+
+def _csv_rows(measured: dict[System, list[Point]]) -> list[Mapping[str, object]]:
+    rows: list[Mapping[str, object]] = []
+    for system, counted in measured.items():
+        series = [(one.name, one.kind, one.points, one.labels) for one in curves(system)]
+        extra = ("best known", "inner", inner_bound(system)), ("measured", "measured", counted)
+        for name, kind, points, labels in [*series, *((*e, [""] * len(e[2])) for e in extra)]:
+            rows += [
+                {"system": str(system), "curve": name, "kind": kind, "parameter": label}
+                | {"memory": str(M), "rate": str(R)}
+                | {"memory_decimal": float(M), "rate_decimal": float(R)}
+                for (M, R), label in zip(points, labels, strict=True)
+            ]
+    return rows
+
+
+def _read_reports(path: Path) -> list[Report]:
+    try:
+        found = TypeAdapter[Report | Comparison](Report | Comparison).validate_json(read_text(path))
+    except ValidationError:
+        raise InputError(
+            f"{str(path)!r} is not a report: save one with `codedcache demo --json`"
+        ) from None
+    return found.reports if isinstance(found, Comparison) else [found]
+
+
+def _measured(system: System, reports: list[Report]) -> list[Point]:
+    """From counted bytes, for the rounds that belong to this system."""
+    return sorted({
+        (Fraction(max(report.cache_bytes), F), Fraction(round.broadcast_bytes, F))
+        for report in reports
+        if (report.files, report.users) == (system.files, system.users)
+        and report.cache_bytes and (F := report.padded_file_bytes) > 0
+        for round in report.rounds
+        if round.finished and system.allows(round.demand)
+    })  # fmt: skip
