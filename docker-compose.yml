@@ -33,7 +33,10 @@ services:
   client:
     image: codedcache:local
     pull_policy: never
-    command: ["codedcache", "client", "http://server:8000", "--wait", "60", "--overwrite"]
+    command:
+      - sh
+      - -c
+      - exec codedcache client http://server:8000 --wait 60 --overwrite --nickname "$$(head -c 12 /etc/hostname)"
     environment:
       CODEDCACHE_JOIN_CODE: ${JOIN_CODE:-compose}
     depends_on: [server]

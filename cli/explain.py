@@ -92,7 +92,7 @@ class Explanation:
         plain = (program.outputs < program.inputs).nonzero()[0].tolist()
         yield f"It holds {len(plain):,} segments as they are, and {len(coded):,} XORs."
         if self._paper:
-            yield from paper_tables.product_code(self._paper, round, self.rows)
+            yield from paper_tables.product_code(self._paper, round.user - 1, self.rows)
         yield from self._symbols("Uncoded", plain, with_content=False)
         yield from self._symbols("Coded", coded)
 

@@ -52,6 +52,7 @@ def demo(
     t: o.T = None,
     g: o.G = None,
     memory: o.Memory = None,
+    web: o.Web = False,
     compare: o.Compare = False,
     rounds: o.Rounds = None,
     draw: o.Draw = None,
@@ -64,6 +65,7 @@ def demo(
     json: o.Json = False,
 ) -> None:
     """Run a server and K client processes on this machine, and report on the round."""
+    from ..coding import InputError
     from .demo import Results, run_demo
     from .experiment import DemandChoice
     from .system import LibraryChoice, SchemeChoice, SystemChoice
@@ -72,6 +74,15 @@ def demo(
     library = LibraryChoice(folder, files, size, seed)
     system = SystemChoice(library, SchemeChoice(scheme, users, r, t, g, memory))
     wants = DemandChoice(demand, demands, rounds, draw, zipf, seed)
+    if web:
+        if compare or csv or demands or wants.drawn_as:
+            raise InputError("--web leaves the rounds to you: drop the experiment's options")
+        from ..server import Settings
+        from .serve import run_server
+
+        settings = Settings(port=0, link=parse_rate(link))
+        run(run_server(system, demand, settings, json, browse=True), runs_until_stopped=True)
+        return
     network = [f"--link={link}"] if parse_rate(link) else []
     run(run_demo(system, wants, network, compare, Results(out, overwrite, csv, json)))
 
@@ -187,6 +198,14 @@ def free(
 
     run(steer(link, f"seats/{user}/free", ca_file))
     print(f"Seat {user} is free.")
+
+
+@app.command(hidden=True)
+def crowd(job: Path) -> None:
+    """How `demo` and `serve` run several clients in one process. Not for other use."""
+    from .crowd import Crowd
+
+    run(Crowd.model_validate_json(job.read_bytes()).run())
 
 
 app.add_typer(theory.app)

@@ -50,6 +50,7 @@ T = Annotated[int | None, option("-t", "T", "For man and yma: 0 to K.", SCHEME)]
 G = Annotated[int | None, option("-g", "G", "For gomez-vilardebo: 1 to N.", SCHEME)]
 Memory = Annotated[str | None, option("--memory", "M", "Or any cache size, such as 3/2.", SCHEME)]
 
+Web = Annotated[bool, option("--web", None, "Open the teacher's page, and wait for users.")]
 Compare = Annotated[bool, option("--compare", None, "Run every scheme at this M.", EXPERIMENT)]
 Rounds = Annotated[int | None, option("--rounds", "COUNT", "Draw so many demands.", EXPERIMENT)]
 Draw = Annotated[str | None, option("--draw", "HOW", "covering, uniform or zipf.", EXPERIMENT)]

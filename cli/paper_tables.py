@@ -1,18 +1,17 @@
 """The tables that only the paper's scheme has, laid out as its Tables II, III and IV are."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from ..coding import FullyDemanded
-from ..coding.anatomy import Anatomy
 from ..coding.builder import Builder
-from ..coding.notation import Name, name
+from ..coding.notation import Name
 from ..coding.pairs import multiples, transformation
+from ..coding.product_code import Parity, ProductCode
 from ..coding.program import Rows
-from ..coding.subsets import choose, subsets
+from ..coding.subsets import choose
 from .typeset import Block, Line, Sum, Table
 
 MAX_COLUMNS = 6
@@ -32,30 +31,29 @@ def partition(scheme: FullyDemanded, most: int) -> list[Block]:
     return list(_folded(["", *map(_heading, sets)], rows))
 
 
-def product_code(scheme: FullyDemanded, round: Anatomy, most: int) -> Iterator[Block]:
-    k, cut = round.user - 1, scheme.partition
-    if (scheme.files + 1) * (len(cut.columns) + choose(scheme.users - 1, scheme.r - 1)) > 3 * most:
+def product_code(scheme: FullyDemanded, k: int, most: int) -> Iterator[Block]:
+    code = ProductCode(scheme, k)
+    columns, checks = range(len(code.columns)), range(len(code.checks))
+    if (scheme.files + 1) * (len(columns) + len(checks)) > 3 * most:
         return
-    sets = cut.R[cut.s == k]
-    smaller = cut.others[k][subsets(scheme.users - 1, scheme.r - 1)] if scheme.r else sets[:0]
-    first, names = 2 * scheme.files * len(cut.cached_by(k)), round.notation.cached(k)
-    held = {replace(names(i), channel="A") for i in range(first, round.cache_symbols)}
 
-    def both(letter: str, *indices: int | Rows) -> Name:
-        return replace(name(letter, *indices), channel="A")
-
-    def row_parity(f: int, R_minus: Rows) -> Line:
-        parity = both("Z", f, R_minus, k)
-        return parity if parity in held else [parity, " not cached"]
+    def shown(parity: Parity) -> Line:
+        return [parity.name, " not cached" * (parity.cached is None)]
 
     rows: list[list[Line]] = [
-        [f"f = {f + 1}", *(both("W", f, R, k) for R in sets), *(row_parity(f, R) for R in smaller)]
+        [
+            f"f = {f + 1}",
+            *(code.segment(f, c) for c in columns),
+            *(shown(code.row_parity(f, j)) for j in checks),
+        ]
         for f in range(scheme.files)
     ]
-    rows.append(["Column parity", *(both("Z", R, k) for R in sets), *[""] * len(smaller)])
+    rows.append(
+        ["Column parity", *(shown(code.column_parity(c)) for c in columns), *[""] * len(checks)]
+    )
     yield f"The XORs are the parities of a product code, over the segments with s = {k + 1}."
-    headings = [_heading(R) for R in (sets + 1).tolist()]
-    yield from _folded(["", *headings, *["Row parity"] * len(smaller)], rows)
+    headings = [_heading(R) for R in (code.columns + 1).tolist()]
+    yield from _folded(["", *headings, *["Row parity"] * len(checks)], rows)
 
 
 def transformed(d: Rows, s: int) -> tuple[list[Line], list[list[Line]]]:

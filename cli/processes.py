@@ -5,9 +5,12 @@ import os
 import sys
 from asyncio.subprocess import PIPE, Process
 from contextlib import suppress
+from pathlib import Path
 from typing import Self
 
 from ..coding.errors import CodedCacheError, InputError
+from ..protocol.errors import storage
+from ..protocol.model import Model
 from .lifetime import LIFELINE
 
 KEPT_ERROR_BYTES = 4096
@@ -72,6 +75,11 @@ class Children:
         for child in self._children:
             child.kill()
         await asyncio.gather(*(child.wait() for child in self._children))
+
+    async def start_crowd(self, name: str, crowd: Model, job: Path) -> Child:
+        with storage(f"write {str(job)!r}", "set TMPDIR to a folder with room"):
+            job.write_text(crowd.to_json(), "utf-8")
+        return await self.start(name, "crowd", str(job))
 
     async def start(self, name: str, *arguments: str) -> Child:
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("CODEDCACHE_")}

@@ -1,18 +1,28 @@
-"""`codedcache serve`."""
+"""`codedcache serve`, and `codedcache demo --web`."""
 
 import asyncio
 import json
+import os
+import sys
+import threading
+import webbrowser
+from contextlib import AsyncExitStack
 from dataclasses import replace
 from pathlib import Path
 
 from platformdirs import user_state_path
 
 from ..protocol.choices import parse_demand
+from ..protocol.errors import RefusedError
 from ..protocol.report import Status
 from ..server import Server, Settings
+from .crowd import Crowd, Member
+from .processes import Child, Children
 from .report_view import show_round, show_system
-from .system import SystemChoice
+from .system import SystemChoice, scratch_folder
 from .terminal import err, out, say, show_log
+
+SEATING_SECONDS = 60
 
 
 def default_state(port: int) -> Path | None:
@@ -21,7 +31,11 @@ def default_state(port: int) -> Path | None:
 
 
 async def run_server(
-    system: SystemChoice, demand: str | None, settings: Settings, as_json: bool
+    system: SystemChoice,
+    demand: str | None,
+    settings: Settings,
+    as_json: bool,
+    browse: bool = False,
 ) -> None:
     files, scheme = system.library, system.scheme
     if demand is not None:
@@ -32,12 +46,56 @@ async def run_server(
         if not as_json:
             show_round(report, report.rounds[0])
 
-    async with files.open() as library, Server(library, scheme, settings, on_round=show) as server:
-        _announce(server, as_json)
+    async with AsyncExitStack() as stack:
+        library, stand_ins = await stack.enter_async_context(files.open()), _Filler(stack)
+        server = Server(library, scheme, settings, on_round=show, fill=stand_ins.start)
+        stand_ins.server = await stack.enter_async_context(server)
+        link = _announce(server, as_json)
+        if browse and _has_a_screen():
+            threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
         await asyncio.Event().wait()
 
 
-def _announce(server: Server, as_json: bool) -> None:
+class _Filler:
+    """Fills seats with real clients, in a process that ends when the stack does."""
+
+    server: Server
+
+    def __init__(self, stack: AsyncExitStack) -> None:
+        self._stack, self._started, self._busy = stack, 0, False
+
+    async def start(self, count: int) -> None:
+        if self._busy:
+            raise RefusedError("busy", "clients are starting already: wait a moment")
+        self._busy = True
+        try:
+            await self._seated(await self._launch(count))
+        finally:
+            self._busy = False
+
+    async def _launch(self, count: int) -> Child:
+        server, folder = self.server, self._stack.enter_context(scratch_folder())
+        children = await self._stack.enter_async_context(Children())
+        numbers = range(self._started + 1, self._started + count + 1)
+        self._started += count
+        members = [
+            Member(cache=folder / str(n), out=folder / str(n) / "out", nickname=f"Python {n}")
+            for n in numbers
+        ]
+        url = server.public_url if server.url.startswith("https") else server.url  # as certified
+        crowd = Crowd(
+            url=url, members=members, join_code=server.join_code, overwrite=True, stand_in=True
+        )
+        return await children.start_crowd("the new clients", crowd, folder / "job.json")
+
+    async def _seated(self, child: Child) -> None:
+        try:
+            await asyncio.wait_for(child.first_line(), SEATING_SECONDS)
+        except TimeoutError:
+            raise RefusedError("busy", "the new clients are slow to start: wait for them") from None
+
+
+def _announce(server: Server, as_json: bool) -> str:
     teacher_link = f"{server.url}/#teacher={server.teacher_token}"
     if as_json:
         addresses = {
@@ -47,8 +105,17 @@ def _announce(server: Server, as_json: bool) -> None:
             "teacher_link": teacher_link,
         }
         print(json.dumps(addresses), flush=True)
-        return
-    show_system(server.status())
-    code = f" --join-code {server.join_code}" if server.join_code else ""
-    say(f"Each user runs:  codedcache client {server.public_url}{code}")
-    say(f"Teacher's link:  {teacher_link}")
+    else:
+        show_system(server.status())
+        code = f" --join-code {server.join_code}" if server.join_code else ""
+        say(f"Each user opens {server.public_url}/join")
+        say(f"        or runs codedcache client {server.public_url}{code}")
+        say(f"Teacher's page: {teacher_link}")
+    return teacher_link
+
+
+def _has_a_screen() -> bool:
+    """Without one, `webbrowser` would take over the terminal with a text browser."""
+    return sys.platform != "linux" or bool(
+        {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & {*os.environ}
+    )

@@ -10,10 +10,10 @@ from ..protocol.report import Status
 from .remote import Remote
 
 
-async def get_status(url: str, *, ca_file: Path | None = None) -> Status:
-    """The report, who is seated and who is awaited."""
+async def get_status(url: str, *, since: int = 1, ca_file: Path | None = None) -> Status:
+    """The report from round `since` on, who is seated and who is awaited."""
     async with _visiting(url, ca_file) as remote:
-        return await remote.ask(Status, "GET", "/status")
+        return await remote.ask(Status, "GET", f"/status?since={since}")
 
 
 async def steer(link: str, action: str, ca_file: Path | None = None) -> None:

@@ -72,6 +72,14 @@ def origins(decoding: Program, cache_symbols: int) -> Rows:
     return np.where(plain, 3, origin[decoding.outputs])
 
 
+def last_needed(decoding: Program, cache_symbols: int) -> Rows:
+    """For each segment of the decoded file, how many symbols of the broadcast must have come."""
+    needed = np.maximum(0, np.arange(decoding.rows) - cache_symbols + 1)
+    for made, stage in decoding.placed_stages():
+        needed[made] = needed[stage.operands].max(axis=1)
+    return needed[decoding.outputs]
+
+
 class Anatomy:
     """`known` rows are the decoder's inputs: the user's cached symbols, then the sent ones."""
 

@@ -30,11 +30,14 @@ class Name:
     indices: tuple[Index, ...] = ()
     channel: str = ""
 
-    def __str__(self) -> str:
-        indices = [
+    @property
+    def subscript(self) -> str:
+        return ",".join(
             i if isinstance(i, str) else f"{{{','.join(map(str, i))}}}" for i in self.indices
-        ]
-        return f"{self.letter}{'^' * bool(self.channel)}{self.channel}({','.join(indices)})"
+        )
+
+    def __str__(self) -> str:
+        return f"{self.letter}{'^' * bool(self.channel)}{self.channel}({self.subscript})"
 
 
 Namer = Callable[[int], Name]  # from a row's number

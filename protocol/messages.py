@@ -21,6 +21,14 @@ class Claim(Model, defer_build=False):  # FastAPI warns of a body that is built 
     nickname: Annotated[str, Field(max_length=MAX_NICKNAME)] = ""
 
 
+class SchemeRequest(Model, defer_build=False):
+    """From the teacher."""
+
+    scheme: str
+    users: int
+    parameters: dict[str, str] = {}
+
+
 class Grant(Model):
     user: UserNumber
     cache_symbols: Count
@@ -69,6 +77,7 @@ class Waiting(Model):
 
     type: Literal["waiting"] = "waiting"
     awaited: list[UserNumber]
+    invitations: Count = 0  # how often the teacher has called for the next round
 
 
 class Start(Model):

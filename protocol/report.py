@@ -67,8 +67,20 @@ class SeatStatus(Model):
     state: SeatState
     nickname: str
     connected: bool
+    inherited: bool = (
+        False  # its owner has not been back since a restart, so a newcomer may take it
+    )
     file: int | None = None  # that it waits for or is receiving
     progress: float  # of its prefetch or its file, from 0 to 1
+
+
+class Forecast(Model):
+    """What it would cost if the files that nobody has asked for yet stayed so."""
+
+    unrequested: list[int]
+    rate: FractionText  # if the awaited users join the most popular file
+    extra_rate: FractionText  # the part of that which is spent because files are left out
+    covered_rate: FractionText | None = None  # if they ask for the other files, and are enough
 
 
 class Status(Report):
@@ -76,3 +88,7 @@ class Status(Report):
 
     seats: list[SeatStatus]
     awaited: list[int]  # users without whose demand the next round cannot start
+    forecast: Forecast | None = None
+    symbol_bytes: int = 0  # in a whole stripe
+    fingerprint: str = ""  # of the library and the scheme
+    invitations: int = 0

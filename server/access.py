@@ -45,8 +45,11 @@ class Gate:
             self._wrong.append((now, address))
             raise RefusedError("join-code", "the join code is wrong: use the one the server shows")
 
+    def is_teacher(self, token: str) -> bool:
+        return _same(token, self.teacher_token)
+
     def check_teacher(self, token: str) -> None:
-        if not _same(token, self.teacher_token):
+        if not self.is_teacher(token):
             raise RefusedError(
                 "token", "only the teacher may do this: use the link that the server printed"
             )

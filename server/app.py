@@ -1,76 +1,58 @@
-"""The routes. Each is a thin shell around the hub; docs/protocol.md describes them."""
+"""The app, and the clients' routes: thin shells around the hub, as in docs/protocol.md."""
 
 import asyncio
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, FastAPI, Header, Query, Request, Response, WebSocket
+from fastapi import APIRouter, FastAPI, Query, Request, Response, WebSocket
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import StreamingResponse
 from starlette.exceptions import HTTPException
-from starlette.requests import HTTPConnection
 
+from ..coding.errors import CodedCacheError
 from ..protocol.errors import RefusedError
 from ..protocol.limits import API
 from ..protocol.messages import Claim
-from ..protocol.model import Model
+from . import pages, teacher
 from .access import Gate
 from .connection import attend
+from .context import BearerToken, TheDoorway, TheGate, TheHub, TheLesson, json_response
 from .doorway import Doorway
 from .guard import Guard, refusal_response
-from .hub import Hub
-
-
-async def _hub(connection: HTTPConnection) -> Hub:
-    return connection.app.state.hub
-
-
-async def _gate(connection: HTTPConnection) -> Gate:
-    return connection.app.state.gate
-
-
-async def _token(authorization: Annotated[str, Header()] = "") -> str:
-    return authorization.removeprefix("Bearer ")
-
-
-TheHub = Annotated[Hub, Depends(_hub)]
-TheGate = Annotated[Gate, Depends(_gate)]
-BearerToken = Annotated[str, Depends(_token)]
-
-
-async def _teacher_only(gate: TheGate, token: BearerToken) -> None:
-    gate.check_teacher(token)
-
+from .lesson import Lesson
 
 ONCE = {
     "Connection": "close"
 }  # a seat's next download ends this connection, so it has no other use
 
 routes = APIRouter(prefix=API)
-teacher_routes = APIRouter(prefix=f"{API}/teacher", dependencies=[Depends(_teacher_only)])
-
-
-def json_response(model: Model) -> Response:
-    return Response(model.to_json(), media_type="application/json")
 
 
 @routes.get("/status")
-async def status(hub: TheHub) -> Response:
-    return json_response(hub.status())
+async def status(hub: TheHub, since: int = 1) -> Response:
+    return json_response(hub.status(since))
 
 
 @routes.post("/seat")
-async def claim_seat(claim: Claim, request: Request, hub: TheHub, gate: TheGate) -> Response:
+async def claim_seat(claim: Claim, request: Request, lesson: TheLesson, gate: TheGate) -> Response:
+    hub = lesson.hub
     if hub.room.seats.find(claim.token) is None:
         address = request.client.host if request.client else ""
         gate.check_join_code(claim.join_code, address, hub.now())
     await asyncio.to_thread(hub.library.check)
-    return json_response(hub.claim(claim))
+    return json_response(lesson.hub.claim(claim))  # the scheme may have changed meanwhile
+
+
+@routes.delete("/seat", status_code=204)
+async def leave_seat(hub: TheHub, token: BearerToken) -> None:
+    hub.room.free(hub.room.seats.owned_by(token).user, hub.now())
+    hub.act()
 
 
 @routes.get("/cache")
 async def prefetch(
     request: Request,
     hub: TheHub,
+    doorway: TheDoorway,
     token: BearerToken,
     fingerprint: str,
     start: Annotated[int, Query(ge=0)] = 0,
@@ -79,7 +61,7 @@ async def prefetch(
     seat = hub.room.seats.owned_by(token)
     hub.room.check_fingerprint(fingerprint)
     stripes = range(hub.room.manifest.striping.stripes)[start:stop]
-    request.app.state.doorway.seat(request.client, seat.user, "download")
+    doorway.seat(request.client, seat.user, "download")
     return StreamingResponse(
         hub.prefetch(seat, stripes),
         media_type="application/octet-stream",
@@ -88,27 +70,17 @@ async def prefetch(
 
 
 @routes.get("/program")
-async def program(request: Request, hub: TheHub, token: BearerToken) -> Response:
+async def program(
+    request: Request, hub: TheHub, doorway: TheDoorway, token: BearerToken
+) -> Response:
     user = hub.room.seats.owned_by(token).user
-    request.app.state.doorway.seat(request.client, user, "download")
+    doorway.seat(request.client, user, "download")
     return Response(await hub.program(user), media_type="application/json", headers=ONCE)
 
 
 @routes.websocket("/stream")
-async def stream(socket: WebSocket, hub: TheHub) -> None:
-    await attend(socket, hub, socket.app.state.doorway)
-
-
-@teacher_routes.post("/start", status_code=204)
-async def start_now(hub: TheHub) -> None:
-    hub.room.start_now(hub.now())
-    hub.act()
-
-
-@teacher_routes.post("/seats/{user}/free", status_code=204)
-async def free_seat(user: int, hub: TheHub) -> None:
-    hub.room.free(user, hub.now())
-    hub.act()
+async def stream(socket: WebSocket, hub: TheHub, doorway: TheDoorway) -> None:
+    await attend(socket, hub, doorway)
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
@@ -118,18 +90,21 @@ async def _refuse(request: Request, error: Exception) -> Response:
         error = RefusedError("malformed", f"{fault['loc'][-1]} is malformed: {fault['msg']}")
     elif isinstance(error, HTTPException) and error.status_code == 400:
         error = RefusedError("malformed", "the body is malformed: send JSON in UTF-8")
+    elif isinstance(error, CodedCacheError) and not isinstance(error, RefusedError):
+        error = RefusedError("malformed", str(error)[:1000])
     elif not isinstance(error, RefusedError):
         asked = f"{request.method} {request.url.path[:100]}"
         error = RefusedError("not-found", f"cannot answer {asked}: see docs/protocol.md")
     return refusal_response(error)
 
 
-def create_app(hub: Hub, gate: Gate, doorway: Doorway) -> FastAPI:
+def create_app(lesson: Lesson, gate: Gate, doorway: Doorway, public_url: str) -> FastAPI:
     app = FastAPI(openapi_url=None)  # FastAPI's docs page needs the internet
-    app.state.hub, app.state.gate, app.state.doorway = hub, gate, doorway
+    app.state.lesson, app.state.gate, app.state.doorway = lesson, gate, doorway
+    app.state.public_url = public_url
     app.add_middleware(Guard, gate=gate)
-    app.include_router(routes)
-    app.include_router(teacher_routes)
-    for kind in RefusedError, RequestValidationError, HTTPException:
+    for router in routes, teacher.routes, pages.routes:
+        app.include_router(router)
+    for kind in CodedCacheError, RequestValidationError, HTTPException:
         app.add_exception_handler(kind, _refuse)
     return app

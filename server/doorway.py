@@ -39,6 +39,12 @@ class Doorway:
                 connection.loop.call_later(grace, _end, earlier)
             self._seated[user, purpose] = connection.transport
 
+    def cut(self, user: int) -> None:
+        """Break a user's connections without a word, as a failing network would."""
+        for (owner, _), transport in self._seated.items():
+            if owner == user:
+                _end(transport)
+
     def _enter(self, connection: H11Protocol) -> None:
         if connection.client is None:  # it has gone already
             return

@@ -44,20 +44,23 @@ class Hub:
         self._loop = asyncio.get_running_loop()
         self.now = self._loop.time
         self._peers: dict[int, Peer] = {}
+        self._closed: RefusedError | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._tasks: set[asyncio.Task[None]] = set()
         # Two encoders, so that a latecomer's prefetch does not hold up a broadcast.
         self._for_caches = Encoder(library, room.scheme, room.manifest.striping)
         self._for_rounds = Encoder(library, room.scheme, room.manifest.striping)
 
-    def status(self) -> Status:
-        return describe(self.room, self.settings)
+    def status(self, since: int = 1) -> Status:
+        return describe(self.room, self.settings, since)
 
     def claim(self, claim: Claim) -> Grant:
         room = self.room
         user = room.claim(claim, self.now()).user
         self.act()
-        demand = self.settings.demand or covering_demand(room.scheme.files, room.scheme.users)
+        demand = self.settings.demand or []
+        if len(demand) != room.scheme.users:  # none was given, or K has been changed since
+            demand = covering_demand(room.scheme.files, room.scheme.users)
         return Grant(
             user=user,
             cache_symbols=room.scheme.cache_symbols(user),
@@ -77,7 +80,7 @@ class Hub:
             except RefusedError as error:
                 log.warning("User %d cannot prefetch: %s.", seat.user, error)
                 return
-            if self.room.seats[seat.user] is not seat:
+            if self._closed or self.room.seats[seat.user] is not seat:
                 return
             for offset in range(0, len(frame), FRAME_BYTES):
                 yield frame[offset : offset + FRAME_BYTES]
@@ -94,6 +97,8 @@ class Hub:
         return listed
 
     def connect(self, hello: Hello) -> Peer:
+        if self._closed:
+            raise self._closed
         user = self.room.seats.owned_by(hello.token).user
         self.room.check_fingerprint(hello.fingerprint)
         reason = "another client has connected to this seat: give each its own cache folder"
@@ -117,6 +122,8 @@ class Hub:
 
     def act(self) -> None:
         """Do all that the room asks for, and set its next timer."""
+        if self._closed:
+            return
         for action in self.room.poll(self.now()):
             match action:
                 case Send():
@@ -134,12 +141,15 @@ class Hub:
                 case Note():
                     log.info("%s", action.text)
                 case Finished():
-                    self._on_round(self.status().model_copy(update={"rounds": [action.report]}))
+                    self._on_round(self.status(action.report.number))
         if self._timer:
             self._timer.cancel()
         self._timer = self._loop.call_at(self.room.next_timer(), self.act)
 
-    def close(self) -> None:
+    def close(self, reason: RefusedError) -> None:
+        self._closed = reason
+        while self._peers:
+            self._peers.popitem()[1].dismissed.set_result(reason)
         for job in (*self._tasks, self._timer):
             if job:
                 job.cancel()

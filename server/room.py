@@ -34,11 +34,13 @@ from ..protocol.messages import (
 )
 from .actions import Action, Dismiss, Note, Send, Store
 from .link import Link
+from .recording import Recording
 from .records import Record, RoundRecord, SeatRecord
 from .round import Round, open_round
 from .seats import Seat, Seats
 
 HEARTBEAT = 2.0  # seconds
+RECORDINGS = 20
 
 
 class Room:
@@ -62,6 +64,8 @@ class Room:
             for record in rounds
             if not record.report.finished
         }
+        self.recordings: dict[int, Recording] = {}  # of the last few rounds
+        self.invitations = 0
         self._deadline = deadline
         self._first_want_at: float | None = None
         self._heartbeat_at = now + HEARTBEAT
@@ -79,6 +83,8 @@ class Room:
 
     def claim(self, claim: Claim, now: float) -> Seat:
         seat = self.seats.find(claim.token)
+        if seat and now < seat.barred_until:
+            raise RefusedError("busy", "the teacher has cut this connection for a moment")
         if seat is None or claim.user not in (None, seat.user):
             chosen = self.seats.choose(claim, now)
             if seat:
@@ -146,6 +152,14 @@ class Room:
             raise RefusedError("out-of-turn", "nobody has asked for a file: wait for one demand")
         self._start(now)
 
+    def invite(self, now: float) -> None:
+        """Call for the next round, and stop waiting for those who left the last one."""
+        for seat in self.seats:
+            if not seat.connected:
+                self._abandon(seat.user, now)
+        self.invitations += 1
+        self._beat(now)
+
     def free(self, user: int, now: float) -> None:
         self.dismiss(user, RefusedError("freed", f"seat {user} was freed: join again for another"))
         self._abandon(user, now)
@@ -202,8 +216,8 @@ class Room:
         seat.want = want
         if self._first_want_at is None:
             self._first_want_at = now
-        if awaited := self.awaited:
-            self._actions.append(Send(seat.user, Waiting(awaited=awaited)))
+        if self.awaited:
+            self._actions.append(Send(seat.user, self._waiting()))
 
     def _start(self, now: float) -> None:
         known = [seat.want.file if seat.want else None for seat in self.seats]
@@ -219,6 +233,8 @@ class Room:
             return
         self.rounds[number] = round = Round(record, self.scheme, self.manifest, self.link, now)
         self.reports.append(round.report)
+        self.recordings[number] = round.recording
+        self.recordings.pop(number - RECORDINGS, None)
         self.link.idle_until(now)
         without = f", without {name_users(round.report.absent)}" if round.report.absent else ""
         self._actions += [Store(record), Note(f"Round {number} starts{without}.")]
@@ -232,9 +248,12 @@ class Room:
         if round := self.round_of(user):
             self._actions.append(round.settle(user, False, now))
 
+    def _waiting(self) -> Waiting:
+        return Waiting(awaited=self.awaited, invitations=self.invitations)
+
     def _beat(self, now: float) -> None:
         self._heartbeat_at = now + HEARTBEAT
-        waiting = Waiting(awaited=self.awaited)
+        waiting = self._waiting()
         self._actions += [Send(seat.user, waiting) for seat in self.seats if seat.connected]
         if self._first_want_at is not None and waiting.awaited != self._noted_awaited:
             self._noted_awaited = waiting.awaited

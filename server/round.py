@@ -8,8 +8,9 @@ from ..protocol.manifest import Manifest
 from ..protocol.messages import Start
 from ..protocol.report import Decoded, RoundReport
 from .actions import Action, Encode, Finished, Send, Store
-from .broadcast import Broadcast
+from .broadcast import Broadcast, Position
 from .link import Link
+from .recording import Recording
 from .records import RoundRecord
 
 HELD_BYTES = 32 * 2**20  # of encoded stripes, for listeners who lag a little
@@ -56,6 +57,9 @@ class Round:
             self._striping.stripes, capacity, window, link, record.stripes_sent
         )
 
+        self.recording = Recording(self._symbols * self._striping.stripes)
+        self._frame_bytes = link.frame_bytes
+
     def record(self) -> RoundRecord:
         stripes = self.broadcast.head.stripe
         return RoundRecord(report=self.report, stripes_sent=stripes, pending=sorted(self.pending))
@@ -86,7 +90,10 @@ class Round:
         # If clients got further than a killed server had noted, the count is finished unheard.
         unheard = not self.pending and any(entry.verified for entry in report.decoded)
         stripe = broadcast.head.stripe
+        if not self.recording.marks:
+            self._note(now)
         outgoing = list(broadcast.poll(now, unheard))
+        self._note(now)
         report.broadcast_bytes = self._sent_before + broadcast.payload_bytes
         if self.pending and broadcast.listeners:
             report.seconds = round(now - self._started, 6)
@@ -98,3 +105,12 @@ class Round:
             yield Finished(report)
         elif (needed := broadcast.to_encode(unheard)) is not None:
             yield Encode(report.number, report.demand, needed)
+
+    def _note(self, now: float) -> None:
+        def symbols(at: Position) -> int:
+            within = at.frame and at.frame * self._frame_bytes // self._striping.width(at.stripe)
+            return at.stripe * self._symbols + within
+
+        received = {user: symbols(one.position) for user, one in self.broadcast.listeners.items()}
+        verified = [entry.user for entry in self.report.decoded if entry.verified]
+        self.recording.note(now - self._started, symbols(self.broadcast.head), received, verified)

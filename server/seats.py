@@ -9,6 +9,7 @@ from ..protocol.messages import Claim, Want
 from .records import SeatRecord
 
 GRACE = 5.0  # seconds after a restart in which a seat is held for its owner, whoever else asks
+CUT_SECONDS = 2.0  # for which a cut connection stays cut, so that a class can see it heal
 
 
 @dataclass
@@ -17,6 +18,7 @@ class Seat:
     inherited: bool = False  # from before a restart, and its owner has not been seen since
     connected: bool = False
     prefetched: float = 0  # from 0 to 1
+    barred_until: float = float("-inf")
     want: Want | None = None  # for the next round
     asked: bool = False  # whether this connection has a demand that is not yet done
 
@@ -77,6 +79,9 @@ class Seats:
             "full",
             f"{taken} taken: use the cache folder of your own seat, or ask the teacher to free one",
         )
+
+    def bar(self, user: int, now: float) -> None:
+        self[user].barred_until = now + CUT_SECONDS
 
     def assign(self, user: int, token: str | None) -> Seat:
         """Start a seat afresh, for a new owner or for nobody."""

@@ -1,7 +1,6 @@
 """A running server: the library, the room and the routes, on uvicorn."""
 
 import asyncio
-import secrets
 import socket
 import ssl
 from collections.abc import Callable, Generator
@@ -14,18 +13,16 @@ from fastapi import FastAPI
 
 from ..coding.errors import InputError
 from ..coding.scheme import Scheme
+from ..protocol.errors import RefusedError
 from ..protocol.limits import MAX_REQUEST_BYTES
-from ..protocol.manifest import Manifest
 from ..protocol.report import Status
-from .access import Gate, make_join_code
+from .access import Gate
 from .app import create_app
 from .doorway import Doorway
-from .hub import Hub
 from .journal import Journal
+from .lesson import Fill, Lesson
 from .library import Library
 from .listener import is_loopback, listen, url
-from .records import ClassRecord, Record, SeatRecord
-from .room import Room
 from .settings import Settings
 
 
@@ -33,7 +30,8 @@ class Server:
     """Serves a library for the length of an `async with` block.
 
     Inside it, `url` is where this machine reaches the server and `public_url` where others do.
-    `on_round` is called with the report of each round as it finishes.
+    `on_round` is called with the report of each round as it finishes. `fill` is awaited with a
+    number of clients to start, when the teacher asks for empty seats to be filled.
     """
 
     url: str
@@ -48,15 +46,16 @@ class Server:
         settings: Settings | None = None,
         *,
         on_round: Callable[[Status], None] = lambda report: None,
+        fill: Fill | None = None,
     ) -> None:
         self._library, self._scheme, self._on_round = library, scheme, on_round
-        self._settings = settings or Settings()
+        self._settings, self._fill = settings or Settings(), fill
         if self._settings.demand is not None:
             scheme.rate(self._settings.demand)  # refuses one that does not fit
 
     def status(self) -> Status:
         """The report and the seats, as they are at this moment."""
-        return self._hub.status().model_copy(deep=True)
+        return self._lesson.hub.status().model_copy(deep=True)
 
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as stack:
@@ -73,44 +72,21 @@ class Server:
         secure = settings.tls_cert is not None
         self.url = url(listener, secure, for_others=False)
         self.public_url = (settings.public_url or url(listener, secure, True)).rstrip("/")
-        manifest = await asyncio.to_thread(self._library.manifest, self._scheme)
+        await asyncio.to_thread(self._library.manifest, self._scheme)  # hashes the files, once
 
         name = f"port-{listener.getsockname()[1]}.jsonl"
         journal = Journal(settings.state / name if settings.state else None)
-        header, stored = _inherit(journal.load(), manifest)
-        journal.restart([header, *stored])
+        self._lesson = lesson = Lesson(
+            self._library, self._scheme, settings, journal, self._on_round, self._fill
+        )
+        stack.callback(lambda: lesson.hub.close(RefusedError("busy", "the server is stopping")))
+        header = lesson.header
         self.teacher_token = header.teacher_token
         self.join_code = settings.join_code or (None if is_loopback(listener) else header.join_code)
         names = {settings.host, socket.gethostname(), urlsplit(self.public_url).hostname or ""}
-        gate = Gate(self.join_code, self.teacher_token, names)
-
-        now = asyncio.get_running_loop().time()
-        room = Room(self._scheme, manifest, now, settings.link, settings.deadline, stored)
-        self._hub = Hub(self._library, room, settings, journal, self._on_round)
-        stack.callback(self._hub.close)
-        doorway = Doorway()
-        web = _Uvicorn(create_app(self._hub, gate, doorway), doorway, settings)
+        gate, doorway = Gate(self.join_code, self.teacher_token, names), Doorway()
+        web = _Uvicorn(create_app(lesson, gate, doorway, self.public_url), doorway, settings)
         stack.push_async_callback(web.stop, asyncio.create_task(web.serve([listener])))
-
-
-def _inherit(records: list[Record], manifest: Manifest) -> tuple[ClassRecord, list[Record]]:
-    """What carries over from the last server on this port: all of it, or its seats' owners."""
-    header, *rest = records or [None]
-    if not isinstance(header, ClassRecord):
-        fresh = ClassRecord(
-            fingerprint=manifest.fingerprint(),
-            join_code=make_join_code(),
-            teacher_token=secrets.token_urlsafe(24),
-        )
-        return fresh, []
-    if header.fingerprint == manifest.fingerprint():
-        return header, records[1:]
-    owners: list[Record] = [
-        SeatRecord(user=seat.user, key=seat.key, nickname=seat.nickname)
-        for seat in rest
-        if isinstance(seat, SeatRecord)
-    ]
-    return header.model_copy(update={"fingerprint": manifest.fingerprint()}), owners
 
 
 class _Uvicorn(uvicorn.Server):

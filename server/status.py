@@ -3,7 +3,9 @@
 from functools import cache
 from importlib.metadata import version
 
-from ..protocol.report import SeatState, SeatStatus, Status
+from ..coding import CustomScheme, Scheme
+from ..coding.demands import unrequested
+from ..protocol.report import Forecast, SeatState, SeatStatus, Status
 from .room import Room
 from .seats import Seat
 from .settings import Settings
@@ -11,7 +13,7 @@ from .settings import Settings
 _version = cache(version)
 
 
-def describe(room: Room, settings: Settings) -> Status:
+def describe(room: Room, settings: Settings, since: int) -> Status:
     manifest = room.manifest
     return Status(
         version=_version("codedcache"),
@@ -26,9 +28,28 @@ def describe(room: Room, settings: Settings) -> Status:
         cache_bytes=[seat.record.cache_bytes or 0 for seat in room.seats],
         prefetch_bytes=[seat.record.prefetch_bytes for seat in room.seats],
         link=settings.link,
-        rounds=room.reports,
+        rounds=room.reports[max(0, since - 1) :],
         seats=[_describe_seat(room, seat) for seat in room.seats],
         awaited=room.awaited,
+        forecast=_forecast(room.scheme, [seat.want.file for seat in room.seats if seat.want]),
+        symbol_bytes=manifest.symbol_bytes,
+        fingerprint=room.fingerprint,
+        invitations=room.invitations,
+    )
+
+
+def _forecast(scheme: Scheme, asked: list[int]) -> Forecast | None:
+    """Who asks for what does not matter to a built-in scheme, and a user's own is not run here."""
+    left_out, awaited = unrequested(asked, scheme.files), scheme.users - len(asked)
+    if not asked or not left_out or isinstance(scheme, CustomScheme):
+        return None
+    spare = [max(asked, key=asked.count)] * awaited
+    covered = asked + (left_out + spare)[:awaited]
+    return Forecast(
+        unrequested=left_out,
+        rate=str(scheme.rate(asked + spare)),
+        extra_rate=str(scheme.surcharge(asked + spare)[0]),
+        covered_rate=str(scheme.rate(covered)) if len(left_out) <= awaited else None,
     )
 
 
@@ -51,6 +72,7 @@ def _describe_seat(room: Room, seat: Seat) -> SeatStatus:
         state=state,
         nickname=seat.record.nickname,
         connected=seat.connected,
+        inherited=seat.inherited,
         file=file,
         progress=progress,
     )

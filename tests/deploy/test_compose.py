@@ -41,7 +41,8 @@ def test_six_clients_decode_and_after_down_three_do(tmp_path, samples):
             assert "verified its SHA-256" in project.logs(client).splitlines()[-1]
             assert inspect(client)["Mounts"] == []
         page = httpx.get(f"http://127.0.0.1:{project.port}/api/v1/status", trust_env=False)
-        assert page.json()["users"] == 6
+        assert {seat["nickname"] for seat in page.json()["seats"]} == {one[:12] for one in clients}
+        assert "<h1>" in httpx.get(f"http://127.0.0.1:{project.port}", trust_env=False).text
         assert project.compose("exec", "-T", "server", "id", "-u").stdout.strip() == "10001"
 
         seventh = project.compose("run", "--rm", "-T", "--no-deps", "client", check=False)

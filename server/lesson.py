@@ -1,0 +1,109 @@
+"""One library, served under whichever scheme the teacher has chosen last."""
+
+import asyncio
+import logging
+import secrets
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from ..coding.catalog import SCHEMES, make_scheme
+from ..coding.errors import InputError
+from ..coding.scheme import Scheme
+from ..protocol.errors import RefusedError
+from ..protocol.manifest import Manifest
+from ..protocol.messages import SchemeRequest
+from ..protocol.report import Report, Status
+from .access import make_join_code
+from .hub import Hub
+from .inspection import Inspector
+from .journal import Journal
+from .library import Library
+from .records import ClassRecord, Record, SeatRecord
+from .room import Room
+from .settings import Settings
+
+log = logging.getLogger("codedcache.server")
+
+Fill = Callable[[int], Awaitable[None]]  # starts so many clients
+Result = TypeVar("Result")
+
+
+class Lesson:
+    """`hub` is replaced when the scheme changes. Seats stay with their owners."""
+
+    def __init__(
+        self,
+        library: Library,
+        scheme: Scheme,
+        settings: Settings,
+        journal: Journal,
+        on_round: Callable[[Status], None],
+        fill: Fill | None,
+    ) -> None:
+        self._library, self._first, self._settings = library, scheme, settings
+        self._journal, self._on_round, self.fill = journal, on_round, fill
+        self._earlier: list[Report] = []
+        self._thread = ThreadPoolExecutor(1, "page")  # however many look, they get one core
+        self._open(scheme, journal.load())
+
+    @property
+    def schemes(self) -> list[str]:
+        return list(dict.fromkeys([*SCHEMES, self._first.name]))
+
+    def reports(self) -> list[Report]:
+        """One for each scheme that has run a round, and for the present one."""
+        return [*self._earlier, Report(**dict(self.hub.status()))]
+
+    async def aside(self, work: Callable[[], Result]) -> Result:
+        """Do the page's work off the event loop."""
+        return await asyncio.get_running_loop().run_in_executor(self._thread, work)
+
+    def build(self, request: SchemeRequest) -> Scheme:
+        first = self._first
+        if request.scheme in SCHEMES or request.scheme != first.name:
+            if unknown := request.parameters.keys() - {"r", "t", "g", "memory"}:
+                raise InputError(f"there is no parameter {min(unknown)!r}: give r, t, g or memory")
+            return make_scheme(request.scheme, first.files, request.users, **request.parameters)
+        if request.users != first.users:
+            raise InputError(f"{first.name} was loaded for {first.users} users: keep that K")
+        return first
+
+    def change(self, scheme: Scheme) -> None:
+        room = self.hub.room
+        if self._library.manifest(scheme).fingerprint() == room.fingerprint:
+            return
+        if room.reports:
+            self._earlier = self.reports()
+        self.hub.close(RefusedError("changed", "the teacher has changed the scheme"))
+        self._open(scheme, [self.header, *(seat.record for seat in room.seats)])
+        log.info("Now K = %d, with %s at M = %s.", scheme.users, scheme.name, scheme.memory)
+
+    def _open(self, scheme: Scheme, records: list[Record]) -> None:
+        settings, manifest = self._settings, self._library.manifest(scheme)
+        self.header, stored = _inherit(records, manifest)
+        self._journal.restart([self.header, *stored])
+        now = asyncio.get_running_loop().time()
+        room = Room(scheme, manifest, now, settings.link, settings.deadline, stored)
+        self.hub = Hub(self._library, room, settings, self._journal, self._on_round)
+        self.inspector = Inspector(scheme)
+
+
+def _inherit(records: list[Record], manifest: Manifest) -> tuple[ClassRecord, list[Record]]:
+    """What carries over from the last room on this port: all of it, or its seats' owners."""
+    header, *rest = records or [None]
+    if not isinstance(header, ClassRecord):
+        fresh = ClassRecord(
+            fingerprint=manifest.fingerprint(),
+            join_code=make_join_code(),
+            teacher_token=secrets.token_urlsafe(24),
+        )
+        return fresh, []
+    if header.fingerprint == manifest.fingerprint():
+        return header, records[1:]
+    owners: list[Record] = [
+        SeatRecord(user=seat.user, key=seat.key, nickname=seat.nickname)
+        for seat in rest
+        if isinstance(seat, SeatRecord) and seat.user <= manifest.users
+    ]
+    return header.model_copy(update={"fingerprint": manifest.fingerprint()}), owners

@@ -1,0 +1,48 @@
+// The server's HTTP routes, and what a browser remembers of it.
+
+export class Refusal extends Error {
+  constructor({ code, message }) {
+    super(message);
+    this.code = code;
+  }
+}
+
+const SILENCE_MS = 60_000;
+
+/** The response, if it is a success. Paths are relative, so the server may stand under a prefix. */
+export async function request(path, { method, token, body, signal } = {}) {
+  const headers = { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { "Content-Type": "application/json" }) };
+  method ??= body ? "POST" : "GET";
+  signal ??= AbortSignal.timeout?.(SILENCE_MS);
+  const response = await fetch(path, { method, headers, signal, cache: "no-store", body: body && JSON.stringify(body) });
+  if (!response.ok) throw new Refusal(await response.json());
+  return response;
+}
+
+export const ask = async (path, options) => (await request(path, options)).json();
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+export const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
+
+/** Notes that outlive a reload. Where a browser forbids storage, they last as long as the page. */
+export function remembered(name) {
+  let notes = { format: 1 };
+  try {
+    notes = JSON.parse(localStorage.getItem(name)) ?? notes;
+  } catch {}
+  return new Proxy(notes, {
+    set(_, key, value) {
+      notes[key] = value;
+      try {
+        localStorage.setItem(name, JSON.stringify(notes));
+      } catch {}
+      return true;
+    },
+  });
+}
+
+/** A value after the # of the link, which is then taken out of the address bar and out of sight. */
+export function fromLink(name) {
+  const value = new URLSearchParams(location.hash.slice(1)).get(name);
+  if (value) history.replaceState(null, "", location.pathname);
+  return value;
+}

@@ -1,0 +1,71 @@
+// Z_k in the browser: in memory, and in IndexedDB so that a reload fetches nothing twice.
+
+import { request } from "./api.js";
+import { HEADER_BYTES, payload, widths } from "./coding.js";
+
+const FORMAT = 1; // a store of prefetch frames, each under "fingerprint/user/stripe"
+const STRIPES_AT_ONCE = 4;
+
+const settled = (job) => new Promise((resolve, reject) => Object.assign(job, { onsuccess: () => resolve(job.result), onerror: reject }));
+
+/** Storage is a convenience: where it is forbidden or full, the cache lives in memory alone. */
+async function stored(work) {
+  try {
+    const opening = indexedDB.open("codedcache", FORMAT);
+    opening.onupgradeneeded = () => opening.result.createObjectStore("frames");
+    const database = await settled(opening);
+    const job = work(database.transaction("frames", "readwrite").objectStore("frames"));
+    database.close();
+    return await settled(job);
+  } catch {}
+}
+
+export const forgetCache = () => stored((frames) => frames.clear());
+
+export class Cache {
+  stripes = [];
+
+  constructor(grant) {
+    this.grant = grant;
+    this.name = `${grant.fingerprint}/${grant.user}`;
+    this.sizes = widths(grant.manifest).map((width) => width * grant.cache_symbols);
+  }
+
+  get bytes() {
+    return this.stripes.reduce((sum, stripe) => sum + stripe.length, 0);
+  }
+
+  /** Make it whole. `progress` is called with a share from 0 to 1. */
+  async prefetch(token, signal, progress) {
+    if (!this.stripes.length) await this.#load();
+    while (this.stripes.length < this.sizes.length) {
+      const start = this.stripes.length;
+      const due = this.sizes.slice(start, start + STRIPES_AT_ONCE);
+      const path = `api/v1/cache?fingerprint=${this.grant.fingerprint}&start=${start}&stop=${start + due.length}`;
+      const reader = (await request(path, { token, signal })).body.getReader();
+      const body = new Uint8Array(due.reduce((sum, size) => sum + HEADER_BYTES + size, 0));
+      for (let filled = 0, piece; !(piece = await reader.read()).done; filled += piece.value.length) {
+        body.set(piece.value, filled);
+        progress((start + (due.length * filled) / body.length) / this.sizes.length);
+      }
+      for (let at = 0; at < body.length; ) {
+        const key = `${this.name}/${this.stripes.length}`;
+        const frame = body.slice(at, (at += HEADER_BYTES + this.sizes[this.stripes.length]));
+        this.#add(frame);
+        await stored((frames) => frames.put(frame, key));
+      }
+    }
+  }
+
+  async #load() {
+    try {
+      while (this.stripes.length < this.sizes.length) this.#add(await stored((frames) => frames.get(`${this.name}/${this.stripes.length}`)));
+    } catch {
+      if (!this.stripes.length) await forgetCache(); // whatever is there is for another seat or scheme
+    }
+  }
+
+  #add(frame) {
+    this.stripes.push(payload(frame, 0, this.stripes.length, 0));
+  }
+}

@@ -1,0 +1,192 @@
+// A real client, as the Python one is. It touches no element: it calls `changed` and the page looks.
+
+import { Refusal, ask, pause, remembered, request } from "./api.js";
+import { Cache, forgetCache } from "./cache.js";
+import { payload, run, trace, widths } from "./coding.js";
+import { size, value } from "./dom.js";
+import { sha256 } from "./hashes.js";
+
+const SILENCE_MS = 20_000;
+const STALE_MS = 5_000; // the server speaks every two seconds
+const PASSING = ["busy", "changed", "token"];
+
+/** Throws if a cache and a file would not fit in a phone's memory. */
+export function checkFits({ memory, padded_file_bytes }, limit) {
+  const needed = (value(memory) + 1) * padded_file_bytes;
+  if (needed <= limit) return;
+  const message = `a cache and a file take ${size(needed)} here, and a browser's limit is ${size(limit)}: use codedcache client, or ask for smaller files`;
+  throw new Refusal({ code: "too-large", message });
+}
+
+export class Client {
+  notes = remembered("codedcache-seat"); // token, nickname, code, user, want
+  phase = "prefetching"; // then choosing, waiting, receiving and done
+  progress = 0;
+  awaited = [];
+  trouble = null; // why it is reconnecting
+  download = null;
+  #attempt;
+  #socket;
+  #heardAt = 0;
+  #invitations;
+  #unreported;
+
+  constructor(changed, limit) {
+    Object.assign(this, { changed, limit });
+    // A phone that was locked may report a socket as open that is long gone.
+    document.addEventListener("visibilitychange", () => document.hidden || this.#checkSilence(STALE_MS));
+    setInterval(() => this.#checkSilence(SILENCE_MS), 1000);
+  }
+
+  /** Hold a seat until the server refuses for good. That refusal is thrown. */
+  async hold() {
+    this.notes.token ??= Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+    for (let wait = 100; ; wait = this.trouble ? Math.min(2 * wait, 2000) : 100) {
+      this.#attempt = new AbortController();
+      try {
+        await this.#connect(this.#attempt.signal);
+      } catch (error) {
+        if (error instanceof Refusal && !PASSING.includes(error.code)) throw error;
+        if (!this.trouble) wait = 100;
+        this.#set({ trouble: error instanceof Refusal ? error.message : "the connection was lost" });
+      } finally {
+        this.#attempt.abort();
+      }
+      await pause(wait * (0.5 + Math.random() / 2));
+    }
+  }
+
+  want(file) {
+    const asked = this.notes.want;
+    this.notes.want = file;
+    this.#set({ phase: "waiting", download: null, awaited: [] });
+    if (asked) this.#attempt.abort(); // a demand is replaced by connecting again
+    else this.#send({ type: "want", file });
+  }
+
+  chooseAgain() {
+    this.#set({ phase: "choosing" });
+  }
+
+  async leave() {
+    await request("api/v1/seat", { method: "DELETE", token: this.notes.token });
+    await forgetCache();
+  }
+
+  async #connect(signal) {
+    const { token, nickname, code, user } = this.notes;
+    this.#heardAt = Date.now();
+    const grant = await ask("api/v1/seat", { signal, body: { token, nickname, join_code: code, previous: user } });
+    checkFits(grant.manifest, this.limit);
+    this.notes.user = grant.user;
+    if (new Cache(grant).name !== this.cache?.name) {
+      if (this.notes.want > grant.manifest.library.length) this.notes.want = null;
+      this.#unreported = undefined;
+      this.#set({ grant, cache: new Cache(grant), phase: "prefetching", progress: 0, download: null, trouble: null });
+    }
+    await this.cache.prefetch(token, signal, (progress) => {
+      this.#heardAt = Date.now();
+      this.#set({ progress });
+    });
+    for await (const message of this.#messages(signal)) {
+      if (message instanceof ArrayBuffer) this.#frame(new Uint8Array(message));
+      else await this.#message(JSON.parse(message), signal);
+    }
+  }
+
+  async *#messages(signal) {
+    const socket = new WebSocket(new URL("api/v1/stream", location.href).href.replace("http", "ws"));
+    const queue = []; // the acknowledgement window keeps it short
+    let wake;
+    const hello = { type: "hello", protocol: 1, token: this.notes.token, fingerprint: this.grant.fingerprint, cache_bytes: this.cache.bytes };
+    socket.binaryType = "arraybuffer";
+    socket.onopen = () => socket.send(JSON.stringify({ ...hello, unreported: this.#unreported }));
+    socket.onmessage = socket.onclose = signal.onabort = ({ data }) => {
+      this.#heardAt = Date.now();
+      queue.push(data);
+      wake?.();
+    };
+    try {
+      while (true) {
+        if (!queue.length && !signal.aborted) await new Promise((resolve) => (wake = resolve));
+        if (signal.aborted || queue[0] === undefined) throw new Error("the connection closed");
+        this.#socket = socket;
+        yield queue.shift();
+      }
+    } finally {
+      this.#socket = socket.onmessage = null;
+      socket.close();
+    }
+  }
+
+  async #message(message, signal) {
+    switch (message.type) {
+      case "refusal":
+        throw new Refusal(message);
+      case "welcome":
+        this.#unreported = undefined;
+        if (this.notes.want) this.#send({ type: "want", file: this.notes.want, stripe: this.download?.stripe ?? 0 });
+        return this.#set({ trouble: null, phase: this.phase !== "prefetching" ? this.phase : this.notes.want ? "waiting" : "choosing" });
+      case "waiting":
+        if (message.invitations > this.#invitations && this.phase === "done") this.phase = "choosing";
+        this.#invitations = message.invitations;
+        return this.#set({ awaited: message.awaited });
+      case "start":
+        return this.#start(message, await ask("api/v1/program", { token: this.notes.token, signal }));
+      case "receipt":
+        this.#unreported = undefined;
+    }
+  }
+
+  #start(start, program) {
+    const { manifest, cache_symbols } = this.grant;
+    const { stripe = 0, bytes = new Uint8Array(manifest.padded_file_bytes) } = this.download ?? {};
+    const file = manifest.library[this.notes.want - 1];
+    const download = { ...start, ...trace(program, cache_symbols), program, file, bytes, stripe, widths: widths(manifest), frames: 0, offset: 0 };
+    this.#set({ phase: "receiving", download });
+  }
+
+  #frame(frame) {
+    const download = this.download;
+    const { manifest } = this.grant;
+    const width = download.widths[download.stripe];
+    const symbols = payload(frame, download.round, download.stripe, download.offset);
+    if (!download.offset) download.heard = new Uint8Array(download.symbols * width);
+    download.heard.set(symbols, download.offset);
+    download.offset += symbols.length;
+    if (++download.frames % (download.window >> 1) === 0) this.#send({ type: "ack", frames: download.frames });
+    if (download.offset === download.heard.length) {
+      const stripe = run(download.program, width, this.cache.stripes[download.stripe], download.heard);
+      download.bytes.set(stripe, download.stripe++ * manifest.segments * manifest.symbol_bytes);
+      download.offset = 0;
+      if (download.stripe === download.widths.length) this.#finish(download);
+    }
+    this.changed();
+  }
+
+  #finish(download) {
+    download.bytes = download.bytes.subarray(0, download.file.size);
+    this.notes.want = null;
+    if (sha256(download.bytes) !== download.file.sha256) {
+      forgetCache();
+      throw new Refusal({ code: "hash", message: "the file decoded to the wrong SHA-256, and was not kept: reload the page" });
+    }
+    this.#unreported = download.round;
+    this.#send({ type: "done", round: download.round });
+    this.phase = "done";
+  }
+
+  /** While there is no connection nothing is sent: the next welcome makes up for it. */
+  #send(message) {
+    if (this.#socket?.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
+  }
+
+  #checkSilence(ms) {
+    if (Date.now() - this.#heardAt > ms) this.#attempt?.abort();
+  }
+
+  #set(changes) {
+    Object.assign(this, changes);
+    this.changed();
+  }
+}

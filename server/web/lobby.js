@@ -1,0 +1,64 @@
+// Before a round: how to join, who is seated, and which files nobody wants yet.
+
+import { $, fill, h, letter, list, size, users, value, write } from "./dom.js";
+
+export const CROWD = 12; // more users than this get small cards
+let drawn;
+
+export function showInvitation({ teacher, url, link, needs_code, code, qr }) {
+  const local = /^(127\.|localhost$|\[::1\]$)/.test(new URL(url).hostname);
+  drawn = null;
+  fill(
+    $("invitation"),
+    h("h2", "Scan to take a seat"),
+    h("img", { src: qr, alt: `QR code of ${url}` }),
+    h("a", { href: link, target: "_blank" }, url.replace("http://", "")),
+    code && h("div", h("h3", "Join code"), h("p.code", code)),
+    local && h("small", "Only this computer can open that address. For phones, run codedcache serve --host 0.0.0.0."),
+    !teacher && h("small", `For the controls${needs_code ? " and the join code" : ""}, open the teacher's link that the server printed.`),
+  );
+}
+
+export function showLobby(page) {
+  const { seats, library, awaited } = page.status;
+  const present = JSON.stringify([seats, page.status.fingerprint]);
+  if (present === drawn) return;
+  drawn = present;
+  const asked = seats.filter((seat) => seat.state === "waiting").map((seat) => seat.file);
+  const file = ({ name }, i) => {
+    const times = asked.filter((one) => one === i + 1).length;
+    return h(`li.${times ? "" : "unwanted"}`, h("span.letter", letter(i + 1)), h("bdi.clip", name), h(times ? "b" : "small", times ? `× ${times}` : "nobody"));
+  };
+  fill($("library"), library.slice(0, 26).map(file), library.length > 26 && h("li", `and ${library.length - 26} more`));
+  write($("forecast"), forecast(page.status, asked));
+  write($("awaited"), asked.length ? `Waiting for ${users(awaited)}` : `${seats.filter((seat) => seat.state !== "empty").length} of ${seats.length} seats taken`);
+  $("seats").classList.toggle("crowded", seats.length > CROWD);
+  fill($("seats"), seats.map((seat) => card(page, seat)));
+}
+
+function forecast({ forecast, padded_file_bytes }, asked) {
+  if (!forecast) return asked.length ? "" : "Nobody has asked for a file yet.";
+  const { unrequested, rate, extra_rate, covered_rate } = forecast;
+  const cost = (files) => `${files} (${size(value(files) * padded_file_bytes)})`;
+  return [
+    `Nobody has asked for ${list(unrequested.map(letter))}. If the others join the most popular file, R = ${cost(rate)}`,
+    value(extra_rate) ? `, of which ${extra_rate} is spent because files are left out.` : ".",
+    covered_rate ? ` If they cover every file, R = ${cost(covered_rate)}.` : "",
+  ].join("");
+}
+
+export const who = ({ user, nickname }) => h("span.who.grow.clip", h("span.number", user), h("bdi", nickname || `User ${user}`));
+
+function card(page, seat) {
+  const { user, state, file, progress, connected, inherited } = seat;
+  if (state === "empty") return h("li.card.vacant", h("span.who", h("span.number", user), "Empty"), h("span", "\u00a0"), h("progress", { value: 0, "aria-hidden": true }));
+  const away = !connected && state !== "prefetching";
+  const percent = `${Math.floor(100 * progress)}%`;
+  const doing = { prefetching: `prefetching ${percent}`, ready: "cache full", waiting: "has asked", receiving: `receiving ${percent}` }[state];
+  return h(
+    `li.card.${away || inherited ? "away" : ""}`,
+    h("div.row", who(seat), file && h("span.letter", letter(file))),
+    h("div.row", h("span.grow.clip.soft", inherited ? "not back yet" : away ? `away, ${doing}` : doing), connected && page.seatButton("cut", user), page.seatButton("free", user)),
+    h("progress", { value: progress, "aria-label": `Progress of user ${user}` }),
+  );
+}

@@ -1,0 +1,83 @@
+// Counted bytes beside the theorem, and every round as a point on the memory–rate plot.
+
+import { ask } from "./api.js";
+import { $, count, fill, h, letter, list, size, value } from "./dom.js";
+
+const STYLES = {
+  "fully-demanded": ["#c2410c", ""],
+  man: ["#3b8fc4", "3 5"],
+  yma: ["#1d5fa8", "12 5"],
+  "gomez-vilardebo": ["#0f8a68", "12 4 3 4"],
+  uncoded: ["#6b7280", "1 4"],
+};
+const PLOT = { width: 720, height: 500, left: 62, right: 22, top: 20, bottom: 58 };
+let drawn;
+
+export async function showResults({ status, round, rounds }) {
+  const present = JSON.stringify([status.fingerprint, round, rounds.filter((one) => one.finished).length]);
+  if (present === drawn) return;
+  drawn = present;
+  fill($("measured"), round ? [theorem(status, round), costs(status, round)] : h("p", "No round has run under this scheme yet."));
+  const [curves, { reports }] = await Promise.all([ask("page/curves"), ask("api/v1/rounds.json")]);
+  fill($("plot"), plot(status, curves, reports));
+}
+
+function theorem({ memory, padded_file_bytes: F, cache_bytes }, round) {
+  const row = (what, name, files, counted) => {
+    const due = Math.round(value(files) * F);
+    const verdict = counted === due ? h("td.good", "✓ equal") : h("td", round.finished ? "differs" : "so far");
+    return h("tr", h("th", { scope: "row" }, what), h("td", `${name} = ${files}`), h("td", count(due)), h("td", count(counted)), verdict);
+  };
+  const head = h("tr", ["", "Theorem", "in bytes", "Counted", ""].map((text) => h("th.soft", text)));
+  const left = round.note && h("p", `Nobody asked for ${list(round.unrequested.map(letter))}, so ${round.note}. That is ${round.extra_rate} of a file within R.`);
+  return [h("h2", "Theorem and count"), h("table", head, row("Cache", "M", memory, Math.max(...cache_bytes)), row("Broadcast", "R", round.rate, round.broadcast_bytes)), left];
+}
+
+function costs({ memory, files, padded_file_bytes: F }, round) {
+  const lacking = (1 - value(memory) / files) * F;
+  const wanted = round.decoded.map(({ user }) => round.demand[user - 1]);
+  const bars = [
+    ["Coded broadcast, sent once", round.broadcast_bytes, "ours"],
+    ["Uncoded, each file once", new Set(wanted).size * lacking, "formula"],
+    ["Uncoded, a download each", wanted.length * lacking, "formula"],
+    ["On the wire here", round.wire_bytes, "counted"],
+  ];
+  const most = Math.max(1, ...bars.map(([, bytes]) => bytes));
+  const bar = ([what, bytes, kind]) =>
+    h("div", h("div.row", h("b.grow", what), `${(bytes / F).toFixed(2)} files · ${size(bytes)}`, h("small", kind === "formula" ? "formula" : "counted")), h(`div.bar.${kind}`, { "--share": bytes / most }));
+  const apart = `The wire holds a copy of the broadcast for each websocket, ${size(round.repair_bytes)} of repair and ${size(round.program_bytes)} of decoding programs.`;
+  return [h("h2", "Delivering these files"), bars.map(bar), h("small", `Uncoded delivery has caches of the same size. ${apart}`)];
+}
+
+function plot(status, curves, reports) {
+  const rounds = reports.flatMap((report) => report.rounds.filter((round) => round.finished).map((round) => ({ report, round })));
+  const points = rounds.map(({ report, round }, i) => ({
+    M: value(report.memory),
+    R: round.broadcast_bytes / report.padded_file_bytes,
+    text: i + 1,
+    title: `${report.scheme}, K = ${report.users}, round ${round.number}: M = ${report.memory}, R = ${round.rate}`,
+  }));
+  const top = Math.max(Math.min(status.files, status.users), ...points.map((point) => Math.ceil(point.R)));
+  const x = (M) => PLOT.left + (M / status.files) * (PLOT.width - PLOT.left - PLOT.right);
+  const y = (R) => PLOT.height - PLOT.bottom - (R / top) * (PLOT.height - PLOT.top - PLOT.bottom);
+  const ticks = (end) => Array.from({ length: end + 1 }, (_, n) => n).filter((n) => n % Math.ceil(end / 8) === 0);
+  const text = (content, at, anchor = "middle") => h("svg:text", at, { "text-anchor": anchor, "dominant-baseline": "central" }, content);
+  const line = (name, places) => {
+    const [stroke, dashes] = STYLES[name];
+    return h("svg:polyline", { points: places.join(" "), fill: "none", stroke, "stroke-dasharray": dashes || null, "stroke-width": name === status.scheme ? 4 : 2 });
+  };
+  return h(
+    "svg:svg",
+    { viewBox: `0 0 ${PLOT.width} ${PLOT.height}`, role: "img", "aria-label": `Memory against rate, with ${points.length} rounds` },
+    ticks(status.files).map((M) => [h("svg:line.grid", { x1: x(M), x2: x(M), y1: y(0), y2: y(top) }), text(M, { x: x(M), y: y(0) + 18 })]),
+    ticks(top).map((R) => [h("svg:line.grid", { x1: x(0), x2: x(status.files), y1: y(R), y2: y(R) }), text(R, { x: x(0) - 16, y: y(R) })]),
+    text("Cache size M, in files", { x: x(status.files / 2), y: PLOT.height - 14 }),
+    text("Broadcast R, in files", { transform: `translate(14 ${y(top / 2)}) rotate(-90)` }),
+    Object.entries(curves).map(([name, corners], i) => [
+      line(name, corners.map(([M, R]) => [x(M), y(R)])),
+      line(name, [[460, 40 + 26 * i], [510, 40 + 26 * i]]),
+      text(name, { x: 520, y: 40 + 26 * i }, "start"),
+    ]),
+    points.map(({ M, R, text: number, title }) => h("svg:g.point", h("svg:title", title), h("svg:circle", { cx: x(M), cy: y(R), r: 12 }), text(number, { x: x(M), y: y(R) }))),
+  );
+}

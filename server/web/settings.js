@@ -1,0 +1,44 @@
+// Changing K, the scheme or its parameter. The server says what that would give, before it is done.
+
+import { ask } from "./api.js";
+import { $, count, fill, h, write } from "./dom.js";
+
+export function openSettings(page) {
+  const { status, welcome } = page;
+  const form = $("settings").querySelector("form");
+  const { scheme, users, parameter, value } = form.elements;
+  const wanted = () => ({ scheme: scheme.value, users: Number(users.value), parameters: parameter.value && value.value.trim() ? { [parameter.value]: value.value } : {} });
+  let asked = 0;
+
+  function offerParameters() {
+    const own = welcome.schemes[scheme.value];
+    const ways = scheme.value.toLowerCase().endsWith(".py") ? [] : [own && h("option", own), h("option", { value: "memory" }, "cache size M")];
+    fill(parameter, ways);
+    parameter.disabled = value.disabled = !ways.length;
+  }
+
+  async function preview() {
+    const mine = ++asked;
+    $("apply").disabled = true;
+    if (!users.checkValidity()) return write($("preview"), "K must be a whole number, from 1.");
+    const answer = await page.attempt(() => ask("page/preview", { body: wanted() }));
+    if (mine !== asked || !answer) return;
+    $("apply").disabled = Boolean(answer.fault);
+    const gives = () => `M = ${answer.memory}, and R = ${answer.rate} for a demand that covers the files. Each file has ${count(answer.segments)} segments.`;
+    write($("preview"), answer.fault ? answer.fault : gives());
+  }
+
+  fill(scheme, Object.keys(welcome.schemes).map((name) => h("option", { value: name }, name)));
+  scheme.value = status.scheme;
+  users.value = status.users;
+  offerParameters();
+  if (!value.disabled) [[parameter.value, value.value]] = Object.entries(status.parameters);
+  form.oninput = ({ target }) => {
+    if (target === scheme) offerParameters();
+    if (target === scheme || target === parameter) value.value = parameter.value === "memory" ? status.memory : "1";
+    preview();
+  };
+  form.onsubmit = ({ submitter }) => void (submitter === $("apply") && page.steer("scheme", wanted()));
+  $("settings").showModal();
+  preview();
+}

@@ -1,0 +1,146 @@
+// The student's page: it shows what the client is doing.
+
+import { ask, fromLink, sentence } from "./api.js";
+import { Client, checkFits } from "./client.js";
+import { $, WAYS, count, fill, h, letter, origin, size, users, write } from "./dom.js";
+import { Picture } from "./picture.js";
+
+const REPLAY_MS = 3000;
+const LINGER_MS = 1200; // on what the cache alone gave
+const SCREENS = ["joining", "prefetching", "choosing", "waiting", "receiving"];
+
+const welcome = await ask("page/welcome");
+const client = new Client(render, welcome.browser_bytes);
+let shown, picture, replays = 0, seated = false, leaving = false, drawing = false;
+
+function render() {
+  if (!seated) return;
+  const { phase, grant, download, notes } = client;
+  write($("notice"), client.trouble ? `${sentence(client.trouble)} Trying again…` : "");
+  write($("seat"), grant ? `User ${grant.user} of ${grant.manifest.users}${notes.nickname && " · "}${notes.nickname}` : "");
+  $("progress").value = client.progress;
+  if (phase === "waiting") {
+    write($("wanted"), grant.manifest.library[notes.want - 1].name);
+    write($("awaited"), `The broadcast starts when every demand is in. ${client.awaited.length ? `Waiting for ${users(client.awaited)}.` : ""}`);
+  }
+  if (["receiving", "done"].includes(phase) && picture?.download !== download) begin(download);
+  if (phase === "receiving") drawSoon(download);
+  if (shown !== phase) {
+    if (phase === "choosing") offer(grant.manifest);
+    if (phase === "done") finish(download);
+    show(phase);
+  }
+}
+
+function show(phase) {
+  const screen = phase === "done" ? "receiving" : phase;
+  for (const id of SCREENS) $(id).hidden = id !== screen;
+  $("finished").hidden = $("again").hidden = phase !== "done";
+  $("leave").hidden = !seated;
+  $(screen)?.querySelector("h2").focus();
+  shown = phase;
+}
+
+function offer({ library, memory }) {
+  write($("cached"), `Your cache holds ${size(client.cache.bytes)}: M = ${memory} of the ${library.length} files.`);
+  const choice = (file, i) => h("button", { onclick: () => client.want(i + 1) }, h("span.letter", letter(i + 1)), h("bdi.grow.clip", file.name), h("small", size(file.size)));
+  fill($("files"), library.map(choice));
+}
+
+function begin(download) {
+  replays++;
+  picture = new Picture($("picture"), download);
+  write($("name"), download.file.name);
+  write($("verdict"), "Receiving the broadcast…");
+  $("verdict").className = "";
+  $("spread").hidden = true;
+  const counts = WAYS.map((_, kind) => download.origins.filter((one) => one === kind).length);
+  const line = (n, kind) => n > 0 && h("li", origin(kind, `${count(n)} of ${count(download.origins.length)} segments ${WAYS[kind]}`));
+  fill($("origins"), counts.map(line));
+}
+
+function drawSoon(download) {
+  if (drawing) return;
+  drawing = true;
+  requestAnimationFrame(() => {
+    drawing = false;
+    const { stripe, symbols, offset, widths } = download;
+    if (client.phase === "receiving") picture.draw(stripe * symbols + offset / widths[stripe]);
+  });
+}
+
+async function finish({ file, bytes, symbols, widths }) {
+  write($("verdict"), "✓ Decoded here. SHA-256 matches.");
+  $("verdict").className = "good";
+  URL.revokeObjectURL($("save").href);
+  Object.assign($("save"), { download: file.name, href: URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" })) });
+  $("scrub").max = symbols * widths.length;
+  $("spread").hidden = !(await picture.show());
+  if (matchMedia("(prefers-reduced-motion: reduce)").matches) stopAt($("scrub").max);
+  else replay();
+}
+
+function scrubTo(symbols) {
+  $("scrub").value = symbols;
+  picture.draw(symbols);
+  write($("heard"), symbols > 0 ? `With ${count(symbols)} of ${count($("scrub").max)} broadcast symbols` : "From your cache alone");
+}
+
+function stopAt(symbols) {
+  replays++;
+  scrubTo(Number(symbols));
+}
+
+function replay() {
+  const mine = ++replays, began = performance.now() + LINGER_MS;
+  (function frame() {
+    const share = Math.min(1, Math.max(0, (performance.now() - began) / REPLAY_MS));
+    if (mine !== replays) return;
+    scrubTo(Math.floor(share * $("scrub").max));
+    if (share < 1) requestAnimationFrame(frame);
+  })();
+}
+
+async function join() {
+  try {
+    if (!client.notes.user) checkFits(await ask("api/v1/status?since=1000000"), welcome.browser_bytes);
+    seated = true;
+    render();
+    await client.hold();
+  } catch (error) {
+    seated = false;
+    if (error.code === "freed") Object.assign(client.notes, { user: null, want: null });
+    Object.assign(client, { cache: null, phase: "prefetching", trouble: null });
+    const advice = { replaced: "your seat is open in another tab: join here to take it back", "join-code": "that is not the join code: look at the teacher's page" };
+    write($("notice"), leaving ? "" : sentence(advice[error.code] ?? (error.code ? error.message : "the server cannot be reached: try again")));
+    write($("seat"), "");
+    leaving = false;
+    askToJoin(error.code === "join-code");
+  }
+}
+
+function askToJoin(wrongCode) {
+  $("nickname").value = client.notes.nickname ?? "";
+  $("code").value = client.notes.code ?? "";
+  $("code-field").hidden = !wrongCode && (!welcome.needs_code || Boolean(client.notes.code));
+  show("joining");
+}
+
+$("joining").onsubmit = (event) => {
+  event.preventDefault();
+  Object.assign(client.notes, { nickname: $("nickname").value.trim(), code: $("code").value });
+  join();
+};
+$("change").onclick = $("again").onclick = () => client.chooseAgain();
+$("scrub").oninput = () => stopAt($("scrub").value);
+$("alone").onclick = () => stopAt(0);
+$("replay").onclick = replay;
+$("leave").onclick = () => {
+  leaving = true;
+  client.leave().catch(() => (leaving = false));
+};
+
+const code = fromLink("code");
+if (code) client.notes.code = code;
+if (client.notes.user) join();
+else askToJoin();

@@ -1,0 +1,131 @@
+// The teacher's page: it follows the server's status, and hands it to the view that is open.
+
+import { Refusal, ask, fromLink, pause, remembered, request, sentence } from "./api.js";
+import { $, fill, h, write } from "./dom.js";
+import { Inside } from "./inside.js";
+import { showInvitation, showLobby } from "./lobby.js";
+import { Player } from "./player.js";
+import { showResults } from "./results.js";
+import { openSettings } from "./settings.js";
+
+const POLL_MS = 300;
+const notes = remembered("codedcache-teacher");
+
+/** What every view may read and ask for. */
+const page = {
+  view: "lobby",
+  rounds: [],
+  round: null, // the one that is being looked at
+
+  /** Do something with the server, and show it if that is refused. */
+  async attempt(work) {
+    try {
+      return await work();
+    } catch (error) {
+      if (error instanceof Refusal) write($("notice"), sentence(error.message));
+      else if (!(error instanceof TypeError || error instanceof DOMException)) throw error;
+    }
+  },
+
+  steer(action, body) {
+    write($("notice"), "");
+    return page.attempt(() => request(`api/v1/teacher/${action}`, { method: "POST", token: notes.token, body }));
+  },
+
+  /** A button for the teacher alone. */
+  seatButton(action, user) {
+    const name = { cut: "Cut", free: "Free" }[action];
+    const label = action === "cut" ? `Cut the connection of user ${user}` : `Free seat ${user}`;
+    return page.welcome.teacher && h("button", { "data-key": action + user, "aria-label": label, title: label, onclick: () => page.steer(`seats/${user}/${action}`) }, name);
+  },
+
+  open(view) {
+    page.view = view;
+    render();
+  },
+};
+const player = new Player(page);
+const inside = new Inside(page);
+page.inspect = (user) => {
+  inside.user = user;
+  page.open("inside");
+};
+
+function render() {
+  const { status, view, round } = page;
+  if (!status) return;
+  const parameters = Object.entries(status.parameters).filter(([name]) => name.length === 1).map(([name, value]) => `, ${name} = ${value}`);
+  write($("system"), `N = ${status.files}, K = ${status.users}, M = ${status.memory}\n${status.scheme}${parameters}`);
+  $("start").disabled = status.awaited.length === status.users;
+  $("fill").disabled = page.filling || !page.welcome.can_fill || !status.seats.some((seat) => seat.state === "empty" || seat.inherited);
+  const lacking = !round && ["round", "inside"].includes(view);
+  $("no-round").hidden = !lacking;
+  for (const button of document.querySelectorAll("[data-view]")) {
+    button.setAttribute("aria-current", button.dataset.view === view);
+    $(button.dataset.view).hidden = lacking || button.dataset.view !== view;
+  }
+  for (const select of document.querySelectorAll(".round-choice")) {
+    if (select.length !== page.rounds.length) fill(select, page.rounds.map(({ number }) => h("option", { value: number }, `Round ${number}`)));
+    if (round && select.value !== String(round.number)) select.value = round.number;
+    select.hidden = !round;
+  }
+  const views = { lobby: showLobby, round: () => player.show(), inside: () => inside.show(), results: showResults };
+  if (!lacking) page.attempt(() => views[view](page));
+}
+
+async function greet() {
+  notes.token = fromLink("teacher") ?? notes.token;
+  page.welcome = await ask("page/welcome", { token: notes.token });
+  $("controls").hidden = !page.welcome.teacher;
+  showInvitation(page.welcome);
+}
+
+async function follow() {
+  const before = page.status, known = page.rounds.length;
+  const since = page.rounds.find((round) => !round.finished)?.number ?? Math.max(1, known);
+  let status = await ask(`api/v1/status?since=${since}`);
+  if (before && (status.fingerprint !== before.fingerprint || (known && !status.rounds.length))) {
+    status = await ask("api/v1/status");
+    Object.assign(page, { rounds: status.rounds, round: null, view: "lobby" });
+  } else {
+    page.rounds = [...page.rounds.slice(0, since - 1), ...status.rounds];
+    if (page.rounds.length > known && before) Object.assign(page, { round: null, view: "round" });
+  }
+  page.round = page.rounds[(page.round?.number ?? page.rounds.length) - 1];
+  page.status = status;
+  render();
+}
+
+for (const button of document.querySelectorAll("[data-view]")) button.onclick = () => page.open(button.dataset.view);
+for (const select of document.querySelectorAll(".round-choice")) {
+  select.onchange = () => {
+    page.round = page.rounds[select.value - 1];
+    render();
+  };
+}
+$("start").onclick = () => page.steer("start");
+$("configure").onclick = () => openSettings(page);
+$("next").onclick = () => {
+  page.open("lobby");
+  page.steer("next");
+};
+$("fill").onclick = async () => {
+  page.filling = $("fill").disabled = true;
+  await page.steer("fill");
+  page.filling = false;
+};
+addEventListener("hashchange", greet);
+
+const LOST = "The server cannot be reached. Trying again…";
+for (let greeted = false; ; await pause(greeted ? POLL_MS : 1000)) {
+  try {
+    if (!greeted) await greet();
+    await follow();
+    greeted = true;
+    if ($("notice").textContent === LOST) write($("notice"), "");
+  } catch (error) {
+    greeted = false;
+    write($("notice"), LOST);
+    console.error(error);
+  }
+}

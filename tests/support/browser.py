@@ -1,0 +1,54 @@
+"""Chromium on the pages, under a host name that is not a secure context."""
+
+from contextlib import asynccontextmanager
+
+from playwright.async_api import async_playwright, expect
+
+from .tools import find_tool
+
+HOST = "classroom.test"
+PHONE, PROJECTOR = {"width": 390, "height": 844}, {"width": 1920, "height": 1080}
+FLAGS = [
+    f"--host-resolver-rules=MAP {HOST} 127.0.0.1, MAP * ~NOTFOUND",  # as in a room with no internet
+    "--no-proxy-server",
+    "--disable-gpu",
+    "--disable-quic",
+]
+
+expect.set_options(timeout=60_000)
+
+
+class Visitors:
+    """Each page has storage of its own, as a phone has. `errors` collects every console's."""
+
+    def __init__(self, browser, cluster):
+        self._browser, self._cluster, self.errors = browser, cluster, []
+
+    async def open(self, path, size):
+        context = await self._browser.new_context(viewport=size)
+        context.set_default_timeout(60_000)
+        page = await context.new_page()
+        page.on("console", lambda said: said.type == "error" and self.errors.append(said.text))
+        page.on("pageerror", lambda error: self.errors.append(error.stack))
+        await page.goto(self._cluster.url.replace("127.0.0.1", HOST) + path)
+        return page
+
+    async def teacher(self, size=PROJECTOR):
+        link = self._cluster.addresses["teacher_link"]
+        return await self.open("/" + link[link.index("#") :], size)
+
+    async def student(self, nickname, fragment=""):
+        """Joins by keyboard."""
+        page = await self.open(f"/join{fragment}", PHONE)
+        await page.get_by_label("Nickname").fill(nickname)
+        await page.keyboard.press("Enter")
+        return page
+
+
+@asynccontextmanager
+async def visitors(cluster):
+    program = find_tool("chromium", "chromium-browser", "google-chrome")
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=program, args=FLAGS)
+        yield Visitors(browser, cluster)
+        await browser.close()
