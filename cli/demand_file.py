@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 
 from ..coding.errors import InputError
@@ -58,7 +59,15 @@ def _cells(line: str, names: Sequence[str]) -> list[str]:
 def _is_heading(cells: list[str], names: Sequence[str]) -> bool:
     """Words, none of which is a file or looks like a file's name."""
     words = cells[0].split() if len(cells) == 1 else cells
-    files = sum(bool(meanings(word, names) or re.search(r"\.\w+$", word)) for word in words)
+    known = {
+        part for name in names for part in re.findall(r"\w{3,}", name.casefold().rpartition(".")[0])
+    }
+
+    def file_like(word: str) -> bool:
+        near = get_close_matches(word.casefold(), known, cutoff=0.85)
+        return bool(near or meanings(word, names) or re.search(r"\.\w+$", word))
+
+    files = sum(map(file_like, words))
     title = len(cells) == 1 and 2 * files < len(words) and not meanings(words[0], names)
     return (title or not files) and any(re.search(r"[^\W\d]\w", word) for word in words)
 

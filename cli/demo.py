@@ -9,7 +9,7 @@ from ..protocol.export import rounds_csv
 from ..protocol.report import Comparison, Report
 from .experiment import DemandChoice
 from .launch import Launch
-from .outputs import check_writable, demo_outputs, write_file
+from .outputs import check_replaceable, demo_outputs, write_file
 from .report_view import show_comparison, show_report
 from .system import SystemChoice
 from .terminal import err, say
@@ -32,7 +32,9 @@ async def run_demo(
     chosen = system.scheme
     demands = wants.demands(system.library.names, chosen.users)
     schemes = [chosen, *(_rivals(chosen) if compare else [])]
-    check_writable(results.csv)
+    check_replaceable(results.csv, "round,demand,scheme,parameters,", results.overwrite)
+    if wants.file and results.csv and results.csv.resolve() == wants.file.resolve():
+        raise InputError(f"{str(results.csv)!r} holds the demands: name another file for --csv")
     reports: list[Report] = []
     async with system.library.open() as library:
         for scheme in schemes:

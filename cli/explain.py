@@ -9,10 +9,11 @@ from itertools import islice
 
 from ..coding import FullyDemanded, InputError
 from ..coding.anatomy import ORIGINS, Anatomy, Trace, parity
+from ..coding.custom import UndecodableError
 from ..coding.notation import Name
 from ..coding.sharing import Sharing
 from . import paper_tables
-from .report_view import system_title
+from .report_view import counted, system_title
 from .typeset import FORMATS, Block, Heading, Line, Sum, Table
 
 MAX_TERMS = 12
@@ -39,10 +40,10 @@ class Explanation:
             raise InputError(f"there is no format {format!r}: choose {', '.join(FORMATS)}")
         if self.rows < 1:
             raise InputError(f"a table cannot have {self.rows} rows: give --rows 1 or more")
-        if self.s is not None and not (self._paper and 1 <= self.s <= self.round.scheme.users):
-            raise InputError(
-                f"-s {self.s} is not an index s: give a user's number, for fully-demanded"
-            )
+        if self.s is not None and not self._paper:
+            raise InputError(f"-s {self.s} is for fully-demanded with -r: no other has an index s")
+        if self.s is not None and not 1 <= self.s <= self.round.scheme.users:
+            raise InputError(f"there is no s = {self.s}: choose 1 to {self.round.scheme.users}")
         if self.segment is None:
             parts = self._summary(), self._partition(), self._cache(), self._delivery()
             blocks = [block for part in (*parts, self._decoding()) for block in part]
@@ -58,9 +59,9 @@ class Explanation:
         round, scheme = self.round, self.round.scheme
         yield Heading(system_title(scheme.files, scheme.users, scheme.name, scheme.parameters))
         yield (
-            f"Each file has {scheme.segments:,} segments. User {round.user} caches "
-            f"{round.cache_symbols:,} symbols, and M = {scheme.memory}. For the demand "
-            f"({','.join(map(str, round.demand))}), {round.sent_symbols:,} symbols are sent, "
+            f"Each file has {counted(scheme.segments, 'segment')}. User {round.user} caches "
+            f"{counted(round.cache_symbols, 'symbol')}, and M = {scheme.memory}. The demand "
+            f"({','.join(map(str, round.demand))}) takes {counted(round.sent_symbols, 'symbol')}, "
             f"and R = {scheme.rate(round.demand)}."
         )
         if note := scheme.surcharge(round.demand)[1]:
@@ -90,15 +91,15 @@ class Explanation:
         program = round.placement.program
         coded = (program.outputs >= program.inputs).nonzero()[0].tolist()
         plain = (program.outputs < program.inputs).nonzero()[0].tolist()
-        yield f"It holds {len(plain):,} segments as they are, and {len(coded):,} XORs."
-        if self._paper:
+        yield f"It holds {counted(len(plain), 'uncoded segment')} and {counted(len(coded), 'XOR')}."
+        if self._paper and coded:
             yield from paper_tables.product_code(self._paper, round.user - 1, self.rows)
         yield from self._symbols("Uncoded", plain, with_content=False)
         yield from self._symbols("Coded", coded)
 
     def _delivery(self) -> Iterator[Block]:
         round, first = self.round, self.round.cache_symbols
-        if self._paper and not self._paper.sends_whole_files(round.d):
+        if self._paper and round.sent_symbols and not self._paper.sends_whole_files(round.d):
             s = self.s or round.user
             yield Heading(f"The transformed segments for s = {s}")
             yield from self._table(
@@ -108,12 +109,12 @@ class Explanation:
         sent: Sequence[int] = range(first, first + round.sent_symbols)
         if self.s:
             sent = [known for known in sent if self._shown(round.name(known))]
-        yield f"{len(sent):,} symbols are sent."
+        yield f"The server sends {counted(len(sent), 'symbol')}."
         if len(sent) <= MAX_SEARCHED and self._paper and not self._paper.sends_whole_files(round.d):
             sent = sorted(sent, key=lambda known: _paper_order(round.name(known)))
         yield from self._symbols("Sent", sent)
         if skipped := [one for one in self._skipped if self._shown(one[0])]:
-            yield f"{len(skipped):,} symbols are skipped, as each follows from sent ones."
+            yield f"It skips {counted(len(skipped), 'symbol')}, which can be rebuilt from those."
             rows = (
                 [name, self._sum(content), _cut([*map(round.name, terms)])]
                 for name, terms, content in skipped
@@ -121,9 +122,13 @@ class Explanation:
             yield from self._table(["Skipped", "Is", "Rebuilt as"], rows, len(skipped))
 
     def _decoding(self) -> Iterator[Block]:
-        round, origins = self.round, list[int](self.round.origins.tolist())
+        yield Heading(f"How user {self.round.user} decodes")
+        try:
+            origins = list[int](self.round.origins.tolist())
+        except UndecodableError as error:  # the tables above are what its author needs to see
+            yield f"It cannot. In {error}."
+            return
         counts = sorted(Counter(origins).items())
-        yield Heading(f"How user {round.user} decodes")
         ways = ", ".join(f"{count:,} {WAYS[ORIGINS[origin]]}" for origin, count in counts)
         yield f"It gets its segments: {ways}. One of each follows, and --segment shows any other."
         for origin, _ in counts:

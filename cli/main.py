@@ -72,6 +72,8 @@ def demo(
     from .units import parse_rate
 
     library = LibraryChoice(folder, files, size, seed)
+    if compare and (scheme, r) == ("fully-demanded", None) and users and users < len(library.names):
+        scheme = "yma"  # the default does not apply, and is reported as left out
     system = SystemChoice(library, SchemeChoice(scheme, users, r, t, g, memory))
     wants = DemandChoice(demand, demands, rounds, draw, zipf, seed)
     if web:

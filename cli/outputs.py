@@ -53,6 +53,17 @@ def check_writable(path: Path | None) -> None:
         raise InputError(f"cannot write {str(path)!r}: name a file in a folder that exists")
 
 
+def check_replaceable(path: Path | None, header: str, overwrite: bool) -> None:
+    """An export may replace an earlier one of its kind, and nothing else unasked."""
+    check_writable(path)
+    if path and path.is_file() and not overwrite:
+        with storage(f"read {str(path)!r}", "name another file"), path.open("rb") as file:
+            if file.read(len(header)) not in (b"", header.encode()):
+                raise InputError(
+                    f"{str(path)!r} exists, and is no earlier export: name another, or --overwrite"
+                )
+
+
 def write_file(path: Path, data: bytes) -> None:
     check_writable(path)
     with storage(f"write {str(path)!r}", "make room, or name another file"):

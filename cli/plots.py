@@ -85,7 +85,12 @@ def _curves(axes: Axes, system: System) -> None:
             **style | {"linestyle": "none"},
             clip_on=False,
         )
-        _plot(axes, [], **style, label=f"{title} ({'runs here' if runs else 'only cited'})")
+        _plot(
+            axes,
+            [],
+            **style,
+            label=f"{title} ({f'runs as {curve.name}' if runs else 'only cited'})",
+        )
         for M, R in shown if ours and len(shown) <= 6 else []:
             if R and (M, R) in inner:
                 _label(axes, (M, R), f"({M}, {R})", colour)
@@ -121,7 +126,7 @@ def _plot(axes: Axes, points: Sequence[Point], *shape: str, **style: Any) -> Non
 
 def _label(axes: Axes, at: Point, text: str, colour: str) -> None:
     """Below and to the left, where no achievable curve can be."""
-    place, behind = (float(at[0]), float(at[1])), {"color": "white", "alpha": 0.85, "pad": 1}
+    place, behind = (float(at[0]), float(at[1])), {"color": "white", "alpha": 0.6, "pad": 1}
     axes.annotate(
         text,
         place,

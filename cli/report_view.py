@@ -19,10 +19,14 @@ def show_report(report: Report) -> None:
         show_round(report, report.rounds[-1])
 
 
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
 def system_title(files: int, users: int, scheme: str, parameters: dict[str, str]) -> str:
     """The digest of a user's own scheme means nothing to a reader."""
     shown = (f" with {name} = {value}" for name, value in parameters.items() if name != "placement")
-    return f"N = {files} files, K = {users} users, scheme {scheme}{''.join(shown)}"
+    return f"N = {counted(files, 'file')}, K = {counted(users, 'user')}, scheme {scheme}{''.join(shown)}"
 
 
 def show_comparison(reports: list[Report]) -> None:
@@ -61,7 +65,8 @@ def show_system(report: Report) -> None:
     F, real = report.padded_file_bytes, sum(file.size for file in report.library)
     padding = 1 - real / (F * report.files)
     paragraph(
-        f"A file is F = {F:,} bytes ({padding:.2%} of it padding) in {report.segments:,} segments."
+        f"A file is F = {F:,} bytes ({padding:.2%} of it padding) "
+        f"in {counted(report.segments, 'segment')}."
     )
 
 
@@ -100,7 +105,7 @@ def _show_deliveries(round: RoundReport) -> None:
     rows: list[list[str]] = []
     for first, *others in groups.values():
         good = sum(entry.verified for entry in (first, *others))
-        got = "yes" if good else "no" if round.finished else "not yet"
+        got = "yes" if good else "not received" if round.finished else "not yet"
         rows.append([
             f"{first.user} and {len(others)} more" if others else str(first.user),
             f"{file_letter(round.demand[first.user - 1])}  {first.file}",
@@ -112,10 +117,10 @@ def _show_deliveries(round: RoundReport) -> None:
 
 
 def _show_theorem(report: Report, round: RoundReport) -> None:
-    def row(what: str, letter: str, files: str, counted: int) -> list[str]:
+    def row(what: str, letter: str, files: str, count: int) -> list[str]:
         predicted = int(Fraction(files) * report.padded_file_bytes)
-        verdict = "equal" if counted == predicted else "DIFFERENT" if round.finished else "so far"
-        return [what, f"{letter} = {files}", f"{predicted:,}", f"{counted:,}", verdict]
+        verdict = "equal" if count == predicted else "DIFFERENT" if round.finished else "so far"
+        return [what, f"{letter} = {files}", f"{predicted:,}", f"{count:,}", verdict]
 
     cached = max(report.cache_bytes[entry.user - 1] for entry in round.decoded)
     table(

@@ -1,19 +1,28 @@
 """Loading a user's own scheme. Only a file named on this machine's command line is ever run."""
 
+import random
 import sys
 import traceback
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from threading import Timer
 from types import ModuleType
 from typing import Any, cast
 
 from ..coding.custom import MAX_SYMBOLS, CustomScheme
 from ..coding.errors import InputError
+from .terminal import err, say
 from .textfile import read_text
 
 FUNCTIONS = "segments(N, K)", "cache(N, K, k)", "broadcast(N, K, d)"
+REMEDIES: dict[type[BaseException], str] = {
+    NameError: ": check the spelling, and that the file has `from codedcache.coding import W`",
+    IndexError: ": user k's file is d[k - 1]",
+    ModuleNotFoundError: ": a scheme is one file, and can import only what is installed",
+}
+SLOW_SECONDS = 5
 
 
 class SchemeFile:
@@ -37,6 +46,7 @@ class SchemeFile:
                 raise InputError(f"{self.path.name} is for {own} {what}, not {given}: use {own}")
 
         def call(name: str, *arguments: object) -> Any:
+            random.seed(repr((name, arguments)))  # so that what is verified is what runs
             return self._guarded(lambda: self._names[name](files, users, *arguments))
 
         cache, broadcast = partial(call, "cache"), partial(call, "broadcast")
@@ -48,6 +58,9 @@ class SchemeFile:
         raise InputError(f"{self.path.name}: {name} cannot be {count!r:.60}: give a whole number")
 
     def _guarded(self, work: Callable[[], object]) -> object:
+        slow = f"{self.path.name} has run for {SLOW_SECONDS} s. If it loops, stop it with Ctrl-C."
+        warning = Timer(SLOW_SECONDS, say, [slow, err])
+        warning.start()
         try:
             if isinstance(result := work(), Iterator):
                 return list(islice(cast(Iterator[object], result), MAX_SYMBOLS + 1))
@@ -59,5 +72,7 @@ class SchemeFile:
             if isinstance(error, SyntaxError):
                 line, message = error.lineno, error.msg
             where = f"{self.path.name}, line {line}" if line else self.path.name
-            remedy = "" if line else f": define {', '.join(FUNCTIONS)}"
+            remedy = REMEDIES.get(type(error), "") if line else f": define {', '.join(FUNCTIONS)}"
             raise InputError(f"{where}: {type(error).__name__}: {message}{remedy}") from error
+        finally:
+            warning.cancel()

@@ -63,11 +63,14 @@ def tradeoff(
     ] = None,
     plot: Annotated[Path | None, option("--plot", "FILE", "Draw a .png, .svg or .pdf.")] = None,
     csv: o.Csv = None,
+    overwrite: o.Overwrite = False,
     json: o.Json = False,
 ) -> None:
     """Give every scheme's memory and rate, and the bounds, when every file is requested."""
+    from .outputs import check_replaceable
     from .tradeoff import Tradeoff, choose_systems
 
+    check_replaceable(csv, "system,curve,kind,", overwrite)
     systems = choose_systems(files, users, type, all_demands, figure)
     Tradeoff(systems, 1 if zipf is None else zipf, types).run(measured or [], plot, csv, json)
 

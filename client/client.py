@@ -12,7 +12,13 @@ from pydantic import ValidationError
 
 from ..coding.errors import CodedCacheError, InputError
 from ..protocol.choices import parse_file
-from ..protocol.errors import DamageError, NetworkError, RefusedError, VerificationError
+from ..protocol.errors import (
+    DamageError,
+    NetworkError,
+    RefusedError,
+    StorageError,
+    VerificationError,
+)
 from ..protocol.messages import Claim
 from ..protocol.model import first_fault
 from ..protocol.report import Decoded
@@ -89,8 +95,12 @@ class Client:
             self._stack = stack.pop_all()
         return self
 
-    async def __aexit__(self, *_: object) -> None:
-        await self._stack.aclose()
+    async def __aexit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        async with self._stack:
+            if isinstance(error, InputError | StorageError) and self._cache.notes.user is None:
+                with suppress(CodedCacheError):  # a seat that was never used should not be awaited
+                    async with self._remote.request("DELETE", "/seat", self._cache.token):
+                        pass
 
     async def prefetch(self) -> int:
         """Fetch whatever the cache lacks of Z_k. Returns its size in bytes."""

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice, product
@@ -14,18 +15,40 @@ from .gf2 import MAX_UNKNOWNS, Span
 from .program import Program, Rows
 from .scheme import Scheme
 
-Symbol = frozenset[tuple[int, int]]
 MAX_SYMBOLS = 5 * MAX_UNKNOWNS
 MAX_TRIED = 256  # demands for absent users
+
+
+@dataclass(frozen=True, repr=False)
+class Symbol:
+    """The XOR of some segments. 0 is the XOR of none, to start a loop from."""
+
+    terms: frozenset[tuple[int, int]]
+
+    def __xor__(self, other: object) -> "Symbol":
+        if isinstance(other, Symbol):
+            return Symbol(self.terms ^ other.terms)
+        if other == 0:
+            return self
+        raise TypeError(f"cannot XOR a symbol with {other!r:.60}: use W(file, segment)")
+
+    def _not_xor(self, other: object) -> "Symbol":
+        raise TypeError("symbols know only XOR: join them with ^, starting from 0 in a loop")
+
+    __rxor__ = __xor__
+    __add__ = __radd__ = __sub__ = __or__ = __and__ = __mul__ = __rmul__ = _not_xor
+
+    def __repr__(self) -> str:
+        return " ^ ".join(sorted(f"W({f!r}, {i!r})" for f, i in self.terms)) or "0"
 
 
 def W(file: int, segment: int) -> Symbol:
     """One segment of one file, both counted from 1. Combine them with `^`.
 
-    >>> sorted(W(1, 2) ^ W(2, 1))
-    [(1, 2), (2, 1)]
+    >>> W(1, 2) ^ W(2, 1) ^ W(1, 2)
+    W(2, 1)
     """
-    return frozenset({(file, segment)})
+    return Symbol(frozenset({(file, segment)}))
 
 
 class CustomScheme(Scheme):
@@ -51,7 +74,8 @@ class CustomScheme(Scheme):
         most = MAX_UNKNOWNS // files
         if type(segments) is not int or not 1 <= segments <= most:
             raise InputError(
-                f"{name}: a file cannot have {segments!r} segments: give 1 to {most:,}"
+                f"{name}: a file cannot have {segments!r} segments: "
+                f"give a whole number from 1 to {most:,}, and divide with //"
             )
         self.name, self.segments = name, segments
         self._caches = [self._rows(cache(k), f"the cache of user {k}") for k in range(1, users + 1)]
@@ -108,13 +132,13 @@ class CustomScheme(Scheme):
         def fault(what: str) -> InputError:
             return InputError(f"{self.name}: {where} {what}")
 
-        if not isinstance(symbols, Iterable) or isinstance(symbols, frozenset):
+        if not isinstance(symbols, Iterable):
             raise fault("is not a list: return one, such as [W(1, 1) ^ W(2, 1)]")
         rows: list[list[int]] = []
         for symbol in islice(cast(Iterable[Any], symbols), MAX_SYMBOLS + 1):
-            if not isinstance(symbol, frozenset):
+            if not isinstance(symbol, Symbol):
                 raise fault(f"holds {symbol!r:.60}: make each symbol from W(file, segment) and ^")
-            if not (terms := cast(Symbol, symbol)):
+            if not (terms := symbol.terms):
                 raise fault("holds a symbol whose segments all cancel: leave it out")
             for f, i in terms:
                 if f not in range(1, self.files + 1) or i not in range(1, self.segments + 1):

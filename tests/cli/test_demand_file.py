@@ -43,6 +43,7 @@ def test_demands_are_read_as_people_and_spreadsheets_save_them(tmp_path, text, e
         ("round,1,2,3\n1,1,1,2", "line 1: 4 files do not fit 3 users"),
         ("1,1,2\nu1,u2,u3", "line 2: there is no file 'u1'"),
         ("#N/A,1,2\n1,1,2", "line 1: there is no file '#N/A'"),
+        ("photo,noirr,photo\n1,1,2", "line 1: there is no file 'photo'"),
         ("1,,2", "line 1: there is no file ''"),
         ("1,1,2.5", "line 1: there is no file '2.5'"),
         ("u1,u2,u3\n\n", "holds no demand"),

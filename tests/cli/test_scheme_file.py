@@ -25,7 +25,9 @@ def test_the_example_has_rate_1_for_every_demand(tmp_path, encoding):
         ("W(d[1], 1)]", "W(d[1], 2)]", r"demand 1,2, user 1 cannot get segment W\(1,1\)"),
         ("W(1, k) ^", "W(0, k) ^", r"cache of user 1 holds W\(0, 1\): files run from 1 to 2"),
         ("W(1, k) ^", "W(2, k) ^", "segments all cancel"),
-        ("W(1, k) ^", "W(1, k) +", "mine.py, line 21: TypeError"),
+        ("W(1, k) ^", "W(1, k) +", "mine.py, line 21: TypeError: symbols know only XOR"),
+        ("W(1, k) ^", "W(1, k) -", "symbols know only XOR"),
+        ("d[0] == d[1]", "d[1] == d[2]", r"IndexError.*d\[k - 1\]"),
         ("[W(1, k) ^ W(2, k)]", "W(1, k)", "is not a list"),
         ("[W(1, k) ^ W(2, k)]", "[(1, k)]", r"holds \(1, 1\): make each symbol"),
         ("return [W(1, k) ^ W(2, k)]", "while True: yield W(1, 1)", "has over 8 symbols"),
@@ -48,3 +50,11 @@ def test_a_sample_is_seeded_and_has_every_type():
     assert first == again != other
     assert len(set(first)) == 30
     assert len({tuple(sorted(map(demand.count, set(demand)))) for demand in first}) == 9
+
+
+def test_a_scheme_that_draws_at_random_is_the_same_each_time(tmp_path):
+    source = EXAMPLE.replace("return 2", "return 500").replace(
+        "W(1, k) ^", "0 ^ W(1, randint(1, 500)) ^"
+    )
+    (path := tmp_path / "mine.py").write_text(source + "from random import randint")
+    assert len({SchemeFile(path).build(2, 2).parameters["placement"] for _ in range(3)}) == 1

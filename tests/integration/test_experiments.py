@@ -38,7 +38,7 @@ def assert_exact(report):
     ],
 )
 async def test_compare_runs_every_scheme_that_applies_at_one_memory(cluster, files, rates):
-    system = {2: "--users=3 --memory=1", 3: "--users=2 --memory=0.5 --scheme=man"}[files]
+    system = {2: "--users=3 --memory=1", 3: "--users=2 --memory=0.5"}[files]
     result = await cluster.run("demo", "--compare", "--json", f"--files={files}", *system.split())
     reports = {report["scheme"]: report for report in result.json()["reports"]}
     assert {name: report["rounds"][0]["rate"] for name, report in reports.items()} == rates
@@ -128,3 +128,10 @@ async def test_tradeoff_lists_table_1(cluster):
     assert table["(1,2,0)"] == {"(2,2,1)", "(2,1,2)", "(1,2,2)"}
     assert table["(0,1,2)"] == {"(3,3,2)", "(3,2,3)", "(2,3,3)"}
     assert sum(len(rest) == 3 for first, rest in table.items() if first[0] == "(") == 6
+
+
+@pytest.mark.parametrize("command", ["demo", "tradeoff"])
+async def test_an_export_does_not_replace_a_file_that_it_did_not_write(cluster, command):
+    (notes := cluster.folder / "notes.csv").write_text("1,1,1,2,3,4")
+    assert "is no earlier export" in (await cluster.run(command, "--csv", notes)).error(2)
+    assert notes.read_text() == "1,1,1,2,3,4"

@@ -100,3 +100,10 @@ async def test_the_python_classes_run_a_round(tmp_path, sizes, r):
     F = status.padded_file_bytes
     assert status.rounds[0].broadcast_bytes == scheme.rate([2, 1, 2]) * F
     assert ("b.bin", F, F) in seen
+
+
+async def test_a_mistyped_file_does_not_keep_a_seat(cluster):
+    cluster.library(10)
+    await cluster.serve("--users", 1)
+    assert "no file 'zzz'" in (await ended(await cluster.client("x", "--want=zzz"))).error(2)
+    await cluster.decoded(await cluster.client("y"))
