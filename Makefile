@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-compose test-install chaos lint clean
+.PHONY: demo test test-compose test-install chaos bench bench-lan lint clean
 
 demo: .venv/has-run
 	$(BIN)/codedcache demo $(ARGS)
@@ -20,6 +20,12 @@ test-install: .venv/has-test
 chaos: .venv/has-test
 	$(BIN)/python benchmarks/chaos.py $(ARGS)
 
+bench: .venv/has-test
+	$(BIN)/python benchmarks/speed.py $(ARGS)
+
+bench-lan: .venv/has-test
+	$(BIN)/python benchmarks/lan.py $(ARGS)
+
 lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -32,7 +38,7 @@ clean:
 .venv/has-run: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "codedcache needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(PIP) -e .
+	$(PIP) -e '.[multicast]'
 	@touch $@
 
 .venv/has-test .venv/has-lint: .venv/has-%: .venv/has-run

@@ -21,6 +21,7 @@ services:
       CODEDCACHE_MEMORY: ${MEMORY:-}
       CODEDCACHE_DEMAND: ${DEMAND:-}
       CODEDCACHE_LINK: ${LINK:-}
+      CODEDCACHE_TRANSPORT: ${TRANSPORT:-}
     ports:
       - 127.0.0.1:${PORT:-8000}:8000
     volumes:

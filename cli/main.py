@@ -59,6 +59,8 @@ def demo(
     zipf: o.Zipf = None,
     demands: o.Demands = None,
     link: o.Link = None,
+    transport: o.Transport = "websocket",
+    group: o.Group = None,
     out: o.Out = Path("out"),
     overwrite: o.Overwrite = False,
     csv: o.Csv = None,
@@ -66,6 +68,7 @@ def demo(
 ) -> None:
     """Run a server and K client processes on this machine, and report on the round."""
     from ..coding import InputError
+    from ..server import Settings
     from .demo import Results, run_demo
     from .experiment import DemandChoice
     from .system import LibraryChoice, SchemeChoice, SystemChoice
@@ -76,16 +79,16 @@ def demo(
         scheme = "yma"  # the default does not apply, and is reported as left out
     system = SystemChoice(library, SchemeChoice(scheme, users, r, t, g, memory))
     wants = DemandChoice(demand, demands, rounds, draw, zipf, seed)
+    group = group or Settings.group
+    settings = Settings(port=0, link=parse_rate(link), transport=transport, group=group)
     if web:
         if compare or csv or demands or wants.drawn_as:
             raise InputError("--web leaves the rounds to you: drop the experiment's options")
-        from ..server import Settings
         from .serve import run_server
 
-        settings = Settings(port=0, link=parse_rate(link))
         run(run_server(system, demand, settings, json, browse=True), runs_until_stopped=True)
         return
-    network = [f"--link={link}"] if parse_rate(link) else []
+    network = [f"--transport={transport}", f"--group={group}", *[f"--link={link}"] * bool(link)]
     run(run_demo(system, wants, network, compare, Results(out, overwrite, csv, json)))
 
 
@@ -105,6 +108,8 @@ def serve(
     host: o.Host = "127.0.0.1",
     port: o.Port = 8000,
     link: o.Link = None,
+    transport: o.Transport = "websocket",
+    group: o.Group = None,
     join_code: o.JoinCode = None,
     public_url: o.PublicUrl = None,
     tls_cert: o.TlsCert = None,
@@ -123,6 +128,8 @@ def serve(
         host=host,
         port=port,
         link=parse_rate(link),
+        transport=transport,
+        group=group or Settings.group,
         deadline=deadline,
         join_code=join_code,
         public_url=public_url,

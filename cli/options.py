@@ -63,6 +63,8 @@ Port = Annotated[int, option("--port", "PORT", "0 takes a free one.", NETWORK)]
 Link = Annotated[
     str | None, option("--link", "RATE", "Pace the broadcast, such as 20Mbit.", NETWORK)
 ]
+Transport = Annotated[str, option("--transport", "HOW", "websocket or multicast.", NETWORK)]
+Group = Annotated[str | None, option("--group", "ADDRESS:PORT", "For multicast.", NETWORK)]
 JoinCode = Annotated[
     str | None, option("--join-code", "CODE", "What a client needs to take a seat.", NETWORK)
 ]

@@ -26,7 +26,8 @@ def counted(number: int, thing: str) -> str:
 def system_title(files: int, users: int, scheme: str, parameters: dict[str, str]) -> str:
     """The digest of a user's own scheme means nothing to a reader."""
     shown = (f" with {name} = {value}" for name, value in parameters.items() if name != "placement")
-    return f"N = {counted(files, 'file')}, K = {counted(users, 'user')}, scheme {scheme}{''.join(shown)}"
+    sizes = f"N = {counted(files, 'file')}, K = {counted(users, 'user')}"
+    return f"{sizes}, scheme {scheme}{''.join(shown)}"
 
 
 def show_comparison(reports: list[Report]) -> None:
@@ -86,10 +87,19 @@ def show_round(report: Report, round: RoundReport) -> None:
         )
     link = f" on a {size_text(report.link, 'bit/s')} link" if report.link else ""
     took = f"took {round.seconds:.2f} s{link}" if round.finished else "is not finished"
-    paragraph(
-        f"Round {round.number} {took}. Websockets carry a copy of the broadcast to each user, so "
-        "the wire holds more than a shared link, such as radio, would."
-    )
+    paragraph(f"Round {round.number} {took}. {_how_it_went(report, round)}")
+
+
+def _how_it_went(report: Report, round: RoundReport) -> str:
+    copied = [entry.user for entry in round.decoded if entry.user not in round.multicast]
+    if report.transport == "websocket":
+        return (
+            "Websockets carry a copy of the broadcast to each user, so the wire holds more than a "
+            "shared link would: see --transport multicast."
+        )
+    if copied:
+        return f"Multicast did not reach {name_users(copied)}, so a websocket carried a copy."
+    return "Multicast carried each symbol once, to all users together."
 
 
 def file_letter(file: int) -> str:

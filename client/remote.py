@@ -16,7 +16,7 @@ from websockets.exceptions import WebSocketException
 from ..coding.errors import InputError
 from ..protocol.errors import DamageError, NetworkError, ProtocolError, RefusedError
 from ..protocol.limits import API, MAX_MESSAGE_BYTES, MAX_RESPONSE_BYTES
-from ..protocol.messages import FROM_SERVER, ClientMessage, Refusal, ServerMessage
+from ..protocol.messages import FROM_SERVER, ClientMessage, Refusal, ServerMessage, Waiting
 from ..protocol.model import Model, first_fault
 
 CONNECT_SECONDS = 5
@@ -112,6 +112,14 @@ class Stream:
 
     def __init__(self, socket: ClientConnection, url: str) -> None:
         self._socket, self._url = socket, url
+        self.interface: str = (socket.local_address or [""])[0]  # this end's own address
+
+    async def next_frame(self) -> bytes:
+        while isinstance(frame := await self.receive(), Waiting):
+            pass
+        if not isinstance(frame, bytes):
+            raise DamageError("something else came where a frame was due")
+        return frame
 
     async def send(self, message: ClientMessage) -> None:
         with _reaching(self._url):

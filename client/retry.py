@@ -6,7 +6,7 @@ from ..protocol.errors import CodedCacheError, NetworkError, RefusedError
 
 FIRST_PAUSE = 0.05
 LONGEST_PAUSE = 1.0
-_PASSING_REFUSALS = {"busy", "changed", "token"}  # a new claim cures the last two
+_PASSING_REFUSALS = {"busy", "multicast", "changed", "token"}  # a new claim cures the last two
 
 
 def may_pass(error: CodedCacheError) -> bool:

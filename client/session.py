@@ -3,16 +3,29 @@
 import asyncio
 import logging
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TypeVar
 
 from ..protocol.choices import name_users
-from ..protocol.errors import DamageError, ProtocolError
-from ..protocol.messages import Claim, Done, Grant, Hello, Receipt, Start, Waiting, Want, Welcome
+from ..protocol.errors import DamageError, ProtocolError, RefusedError
+from ..protocol.messages import (
+    Channel,
+    Claim,
+    Done,
+    Grant,
+    Hello,
+    Receipt,
+    Start,
+    Waiting,
+    Want,
+    Welcome,
+)
 from ..protocol.programs import ListedProgram
 from . import transfers
 from .cache import Cache
 from .decoder import Decoder
 from .download import Download
+from .multicast import Receiver
 from .remote import Remote, Stream
 
 log = logging.getLogger("codedcache.client")
@@ -35,14 +48,18 @@ class Session:
         self._remote, self._cache = remote, cache
         self._progress, self._on_life = progress, on_life
         self._stream: Stream | None = None
+        self._receiver: Receiver | None = None
+        self._deaf_to: Channel | None = None
+        self._multicast_failed = False  # in the round that is under way
         self._claimed = False
         self._checked_for: tuple[str, int] | None = None
         self._missing: list[int] = []
 
     async def drop(self) -> None:
         stream, self._stream, self._claimed = self._stream, None, False
-        if stream:
-            await stream.close()
+        receiver, self._receiver = self._receiver, None
+        for opened in filter(None, [receiver, stream]):
+            await opened.close()
 
     def doubt_cache(self) -> None:
         """Have the next prefetch check every stripe again."""
@@ -81,7 +98,8 @@ class Session:
     async def receive(self, file: int, download: Download) -> int:
         """Ask for a file, and decode it into the download. Returns the round's number."""
         stream, grant = await self.prefetch(), self.grant
-        await stream.send(Want(file=file, stripe=download.stripe))
+        receiver = await self._tune_in(stream)
+        await stream.send(Want(file=file, stripe=download.stripe, multicast=receiver is not None))
         start = await self._expect(stream, Start)
         if start.demand[grant.user - 1 : grant.user] != [file]:
             raise ProtocolError("the server started a round for another file than was asked for")
@@ -90,9 +108,16 @@ class Session:
             listed = await self._remote.ask(ListedProgram, "GET", "/program", self._cache.token)
         program = await asyncio.to_thread(self._decoder.prepare, start, listed)
         advance = self._advance(download.file.name, grant.manifest.segments)
-        await transfers.receive_broadcast(
-            stream, start, grant, self._decoder, program, download, advance
-        )
+        try:
+            frames = receiver.frames(start.round) if receiver else nullcontext(stream.next_frame)
+            async with frames as next_frame:
+                await transfers.receive_broadcast(
+                    stream, next_frame, start, grant, self._decoder, program, download, advance
+                )
+        except (DamageError, RefusedError):
+            self._multicast_failed |= receiver is not None
+            raise
+        self._multicast_failed = False
         return start.round
 
     async def report(self) -> None:
@@ -102,6 +127,16 @@ class Session:
             await stream.send(Done(round=round))
             await self._expect(stream, Receipt)
             self._reported()
+
+    async def _tune_in(self, stream: Stream) -> Receiver | None:
+        if (channel := self.grant.multicast) is None:
+            return None
+        if not (self._receiver or self._multicast_failed or channel == self._deaf_to):
+            self._receiver = await Receiver.open(channel, stream)
+            self._deaf_to = None if self._receiver else channel
+        if self._receiver is None:
+            log.warning("The multicast is not heard here, so the round comes over the websocket.")
+        return self._receiver
 
     def _reported(self) -> None:
         if self._cache.notes.unreported is not None:

@@ -1,7 +1,7 @@
 """The two transfers, each as one attempt. Disk and XOR work overlaps with receiving."""
 
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import groupby
@@ -10,7 +10,7 @@ from typing import Self
 from ..coding.program import Program
 from ..protocol.errors import DamageError, NetworkError
 from ..protocol.frames import HEADER_BYTES, PREFETCH, FrameReader, unpack
-from ..protocol.messages import Ack, Grant, Start, Waiting
+from ..protocol.messages import Ack, Grant, Start
 from .cache import Cache
 from .decoder import Decoder
 from .download import Download
@@ -91,6 +91,7 @@ def _runs(stripes: list[int]) -> Iterator[range]:
 
 async def receive_broadcast(
     stream: Stream,
+    next_frame: Callable[[], Awaitable[bytes]],
     start: Start,
     grant: Grant,
     decoder: Decoder,
@@ -111,11 +112,8 @@ async def receive_broadcast(
             frames: list[bytes] = []
             lacking = start.symbols * striping.width(stripe)
             while lacking > 0 or not frames:
-                frame = await stream.receive()
-                if isinstance(frame, Waiting):
-                    continue
-                if not isinstance(frame, bytes) or len(frame) < HEADER_BYTES + min(1, lacking):
-                    raise DamageError("something else came where a frame was due")
+                if len(frame := await next_frame()) < HEADER_BYTES + min(1, lacking):
+                    raise DamageError("a frame came empty")
                 frames.append(frame)
                 lacking -= len(frame) - HEADER_BYTES
                 received += 1

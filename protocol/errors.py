@@ -32,6 +32,7 @@ REFUSALS = {
     "changed": 409,
     "library": 409,
     "scheme": 409,
+    "multicast": 409,
     "freed": 409,
     "replaced": 409,
 }

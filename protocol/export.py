@@ -44,6 +44,7 @@ def rounds_csv(reports: Iterable[Report]) -> str:
             "program_bytes": round.program_bytes,
             "verified": sum(entry.verified for entry in round.decoded),
             "link": report.link,
+            "transport": report.transport,
             "draw": report.draw,
             "seed": report.seed,
             "version": report.version,

@@ -1,8 +1,9 @@
 """The JSON that client and server exchange. docs/protocol.md says when each is sent."""
 
+from ipaddress import IPv4Address
 from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field, TypeAdapter
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter
 
 from .limits import MAX_NICKNAME, VERSION
 from .manifest import Manifest
@@ -29,12 +30,27 @@ class SchemeRequest(Model, defer_build=False):
     parameters: dict[str, str] = {}
 
 
+def _a_group(address: IPv4Address) -> IPv4Address:
+    if not address.is_multicast:
+        raise ValueError("a group must be a multicast address")
+    return address
+
+
+class Channel(Model):
+    """Where a server multicasts, and the number that marks its datagrams."""
+
+    group: Annotated[IPv4Address, AfterValidator(_a_group)]
+    port: Annotated[int, Field(ge=1, le=65535)]
+    server: Annotated[int, Field(ge=0, lt=2**32)]
+
+
 class Grant(Model):
     user: UserNumber
     cache_symbols: Count
     suggested_file: FileNumber
     fingerprint: Digest
     manifest: Manifest
+    multicast: Channel | None = None
 
 
 # From the client, over the websocket
@@ -53,6 +69,23 @@ class Want(Model):
     type: Literal["want"] = "want"
     file: FileNumber
     stripe: Count = 0  # the first that the client lacks
+    multicast: bool = False  # whether it has heard the server's beacon
+
+
+class Probe(Model):
+    """Asks for a beacon on the multicast group."""
+
+    type: Literal["probe"] = "probe"
+
+
+class Lack(Model):
+    """Shards that would complete a multicast frame."""
+
+    type: Literal["lack"] = "lack"
+    stripe: Count
+    frame: Count
+    missing: Annotated[list[Count], Field(min_length=1)]
+    parities: Count | None = None  # up to the last that it has seen; None if it cannot use any
 
 
 class Ack(Model):
@@ -88,6 +121,14 @@ class Start(Model):
     window: Annotated[int, Field(ge=2)]  # frames that may be unacknowledged
 
 
+class Cast(Model):
+    """Stands in the place of a frame that has been multicast."""
+
+    type: Literal["cast"] = "cast"
+    stripe: Count
+    frame: Count
+
+
 class Receipt(Model):
     type: Literal["receipt"] = "receipt"
 
@@ -100,8 +141,8 @@ class Refusal(Model):
     message: Annotated[str, Field(max_length=2000)]
 
 
-ClientMessage = Hello | Want | Ack | Done
-ServerMessage = Welcome | Waiting | Start | Receipt | Refusal
+ClientMessage = Hello | Want | Probe | Lack | Ack | Done
+ServerMessage = Welcome | Waiting | Start | Cast | Receipt | Refusal
 
 _LAZY = ConfigDict(defer_build=True)
 FROM_CLIENT = TypeAdapter[ClientMessage](

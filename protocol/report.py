@@ -23,6 +23,7 @@ class RoundReport(Model):
     repair_bytes: int = 0  # payload sent to clients that missed the broadcast
     program_bytes: int = 0  # decoding programs, for clients that cannot build their own
     decoded: list[Decoded]
+    multicast: list[int] = []  # users who got it by multicast; the others, by websocket
     absent: list[int] = []  # seats for which the server chose the demand
     unrequested: list[int] = []  # files that the demand leaves out
     extra_rate: FractionText = "0"  # the part of R that leaving them out costs
@@ -44,6 +45,7 @@ class Report(Model):
     cache_bytes: list[int]  # on each client's disk
     prefetch_bytes: list[int]  # payload sent to each seat, to fill or mend its cache
     link: float | None = None  # bits a second
+    transport: Literal["websocket", "multicast"] = "websocket"
     seed: int | None = None  # of a demo
     draw: str | None = None  # how a demo drew its demands, if it did
     rounds: list[RoundReport]

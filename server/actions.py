@@ -19,6 +19,14 @@ class Send:
 
 
 @dataclass(frozen=True)
+class Multicast:
+    """Send datagrams to the group, on each interface that has a listener."""
+
+    datagrams: list[bytes]
+    counted_in: RoundReport
+
+
+@dataclass(frozen=True)
 class Encode:
     """Encode one stripe of a broadcast, and hand its frames to `Room.encoded`."""
 
@@ -54,4 +62,4 @@ class Finished:
     report: RoundReport
 
 
-Action = Send | Encode | Dismiss | Store | Note | Finished
+Action = Send | Multicast | Encode | Dismiss | Store | Note | Finished

@@ -5,6 +5,9 @@ quickest listener allow. The last few stripes are held, and *live* listeners rea
 pace. When the slowest is too far behind, the head waits: that is the back-pressure. A listener who
 joins late, or keeps the others waiting too long, gets its frames as *repair* until it is at the
 head again.
+
+With multicast, the head moves when the caster has sent its frame, and listeners in that frame's
+audience get a notice instead of a copy.
 """
 
 from collections.abc import Iterator
@@ -13,6 +16,8 @@ from typing import NamedTuple
 
 from ..protocol.errors import RefusedError
 from ..protocol.frames import HEADER_BYTES
+from ..protocol.messages import Cast
+from .caster import Caster
 from .link import Link
 
 AHEAD = 2  # stripes that are encoded before the head needs them
@@ -27,7 +32,7 @@ class Position(NamedTuple):
 
 class Outgoing(NamedTuple):
     user: int
-    frame: bytes
+    frame: bytes | Cast
     repair: bool
 
 
@@ -35,6 +40,8 @@ class Outgoing(NamedTuple):
 class Listener:
     position: Position  # of its next frame
     live: bool
+    window: int  # frames that may be in flight
+    multicast: bool
     sent: int = 0
     acknowledged: int = 0
     in_the_way: bool = False
@@ -42,14 +49,16 @@ class Listener:
 
 
 class Broadcast:
-    """`capacity` is how many stripes are held, and `window` how many frames may be in flight."""
+    """`capacity` is how many stripes are held."""
 
-    def __init__(self, stripes: int, capacity: int, window: int, link: Link, first: int) -> None:
+    def __init__(
+        self, stripes: int, capacity: int, link: Link, caster: Caster | None, first: int
+    ) -> None:
         self.head = Position(first)
         self.payload_bytes = 0  # that the head has passed
-        self.window = window
         self.listeners: dict[int, Listener] = {}
         self._stripes, self._capacity, self._link = stripes, capacity, link
+        self._caster = caster
         self._held: dict[int, list[bytes]] = {}
         self._encoding = False
         self._due: float | None = None  # when the frame at the head has crossed the link
@@ -59,11 +68,15 @@ class Broadcast:
     def complete(self) -> bool:
         return self.head.stripe == self._stripes
 
-    def join(self, user: int, stripe: int) -> None:
-        self.listeners[user] = Listener(Position(stripe), live=Position(stripe) >= self.head)
+    def join(self, user: int, stripe: int, window: int, multicast: bool) -> None:
+        self.listeners[user] = Listener(
+            Position(stripe), Position(stripe) >= self.head, window, multicast
+        )
 
     def leave(self, user: int) -> None:
         self.listeners.pop(user, None)
+        if self._caster:
+            self._caster.forget(user)
 
     def acknowledge(self, user: int, frames: int) -> None:
         listener = self.listeners[user]
@@ -122,7 +135,11 @@ class Broadcast:
     def _feed(self) -> Iterator[Outgoing]:
         for user, listener in self.listeners.items():
             while self._can_take(listener) and listener.position.stripe in self._held:
-                yield Outgoing(user, self._frame(listener.position), repair=not listener.live)
+                at = listener.position
+                if self._caster and self._caster.reached(at, user):
+                    yield Outgoing(user, Cast(stripe=at.stripe, frame=at.frame), repair=False)
+                else:
+                    yield Outgoing(user, self._frame(at), listener.multicast or not listener.live)
                 listener.position = self._after(listener.position)
                 listener.sent += 1
             listener.live |= listener.position >= self.head
@@ -132,13 +149,20 @@ class Broadcast:
             self._due = None
             return False
         size = len(self._frame(self.head)) - HEADER_BYTES
-        if self._due is None:
-            self._due = self._link.book(size, now)
-        if self._due > now:
+        if not self._has_crossed(size, now):
             return False
         self.head, self._due = self._after(self.head), None
         self.payload_bytes += size
         return True
+
+    def _has_crossed(self, size: int, now: float) -> bool:
+        audience = {user for user, one in self.listeners.items() if one.multicast and one.live}
+        if self._caster and audience:
+            self._due = None
+            return self._caster.has_sent(self.head, self._frame(self.head), audience)
+        if self._due is None:
+            self._due = self._link.book(size, now)
+        return self._due <= now
 
     def _release(self, tail: int, unheard: bool) -> None:
         if not (self.listeners or unheard):
@@ -156,7 +180,10 @@ class Broadcast:
         return min([self.head, *live]).stripe
 
     def _can_take(self, listener: Listener) -> bool:
-        return listener.position < self.head and listener.sent - listener.acknowledged < self.window
+        return (
+            listener.position < self.head
+            and listener.sent - listener.acknowledged < listener.window
+        )
 
     def _frame(self, position: Position) -> bytes:
         return self._held[position.stripe][position.frame]

@@ -27,7 +27,7 @@ async def attend(socket: WebSocket, hub: Hub, doorway: Doorway) -> None:
     with suppress(*_GONE):
         await socket.accept()
         try:
-            peer = hub.connect(await _hello(socket))
+            peer = hub.connect(await _hello(socket), interface=socket.scope["server"][0])
             doorway.seat(socket.client, peer.user, "stream", grace=GOODBYE_SECONDS)
             await _converse(socket, hub, peer)
         except RefusedError as error:

@@ -7,9 +7,9 @@ from collections.abc import AsyncIterator, Callable
 from ..coding.demands import covering_demand
 from ..protocol.errors import RefusedError
 from ..protocol.frames import FRAME_BYTES, HEADER_BYTES
-from ..protocol.messages import Claim, ClientMessage, Grant, Hello, Waiting
+from ..protocol.messages import Claim, ClientMessage, Grant, Hello, Probe, Waiting
 from ..protocol.report import Status
-from .actions import Dismiss, Encode, Finished, Note, Send, Store
+from .actions import Dismiss, Encode, Finished, Multicast, Note, Send, Store
 from .encoder import Encoder
 from .journal import Journal
 from .library import Library
@@ -17,6 +17,7 @@ from .room import Room
 from .seats import Seat
 from .settings import Settings
 from .status import describe
+from .transmitter import Transmitter
 
 log = logging.getLogger("codedcache.server")
 
@@ -24,8 +25,8 @@ log = logging.getLogger("codedcache.server")
 class Peer:
     """A seat's websocket, as the hub sees it. The window bounds what waits in `outbox`."""
 
-    def __init__(self, user: int) -> None:
-        self.user = user
+    def __init__(self, user: int, interface: str) -> None:
+        self.user, self.interface = user, interface  # the server's own address, on that websocket
         self.outbox: asyncio.Queue[Send] = asyncio.Queue()
         self.dismissed: asyncio.Future[RefusedError] = asyncio.get_running_loop().create_future()
 
@@ -38,9 +39,11 @@ class Hub:
         settings: Settings,
         journal: Journal,
         on_round: Callable[[Status], None],
+        transmitter: Transmitter | None,
     ) -> None:
         self.library, self.room, self.settings = library, room, settings
         self._journal, self._on_round = journal, on_round
+        self._transmitter = transmitter
         self._loop = asyncio.get_running_loop()
         self.now = self._loop.time
         self._peers: dict[int, Peer] = {}
@@ -67,6 +70,7 @@ class Hub:
             suggested_file=demand[user - 1],
             fingerprint=room.fingerprint,
             manifest=room.manifest,
+            multicast=self._transmitter and self._transmitter.channel,
         )
 
     async def prefetch(self, seat: Seat, stripes: range) -> AsyncIterator[memoryview]:
@@ -96,7 +100,7 @@ class Hub:
         round.report.wire_bytes += len(listed)
         return listed
 
-    def connect(self, hello: Hello) -> Peer:
+    def connect(self, hello: Hello, interface: str) -> Peer:
         if self._closed:
             raise self._closed
         user = self.room.seats.owned_by(hello.token).user
@@ -104,13 +108,18 @@ class Hub:
         reason = "another client has connected to this seat: give each its own cache folder"
         self.room.dismiss(user, RefusedError("replaced", reason))
         self.act()
-        self._peers[user] = peer = Peer(user)
+        self._peers[user] = peer = Peer(user, interface)
         self.room.connect(user, hello, self.now())
         self.act()
         return peer
 
     def receive(self, peer: Peer, message: ClientMessage) -> None:
-        if self._peers.get(peer.user) is peer:
+        if self._peers.get(peer.user) is not peer:
+            return
+        if isinstance(message, Probe) and self._transmitter:
+            self._transmitter.answer_probe(peer.interface, self.now())
+            self.room.link.datagram_bytes = self._transmitter.datagram_bytes
+        else:
             self.room.receive(peer.user, message, self.now())
             self.act()
 
@@ -130,6 +139,11 @@ class Hub:
                     outbox = self._peers[action.user].outbox
                     if outbox.empty() or not isinstance(action.content, Waiting):
                         outbox.put_nowait(action)
+                case Multicast(datagrams, report):
+                    assert self._transmitter
+                    peers = filter(None, map(self._peers.get, report.multicast))
+                    interfaces = {peer.interface for peer in peers}
+                    report.wire_bytes += self._transmitter.send(datagrams, interfaces)
                 case Encode():
                     task = asyncio.create_task(self._encode(action))
                     self._tasks.add(task)
@@ -153,6 +167,8 @@ class Hub:
         for job in (*self._tasks, self._timer):
             if job:
                 job.cancel()
+        if self._transmitter:
+            self._transmitter.close()
 
     async def _encode(self, order: Encode) -> None:
         room = self.room

@@ -15,6 +15,7 @@ from ..protocol.manifest import Manifest
 from ..protocol.messages import SchemeRequest
 from ..protocol.report import Report, Status
 from .access import make_join_code
+from .caster import Group
 from .hub import Hub
 from .inspection import Inspector
 from .journal import Journal
@@ -22,6 +23,7 @@ from .library import Library
 from .records import ClassRecord, Record, SeatRecord
 from .room import Room
 from .settings import Settings
+from .transmitter import Transmitter
 
 log = logging.getLogger("codedcache.server")
 
@@ -84,8 +86,10 @@ class Lesson:
         self.header, stored = _inherit(records, manifest)
         self._journal.restart([self.header, *stored])
         now = asyncio.get_running_loop().time()
-        room = Room(scheme, manifest, now, settings.link, settings.deadline, stored)
-        self.hub = Hub(self._library, room, settings, self._journal, self._on_round)
+        channel = settings.channel(server=secrets.randbits(32))
+        group, transmitter = channel and Group(channel.server), channel and Transmitter(channel)
+        room = Room(scheme, manifest, now, settings.pace, settings.deadline, stored, group)
+        self.hub = Hub(self._library, room, settings, self._journal, self._on_round, transmitter)
         self.inspector = Inspector(scheme)
 
 

@@ -1,22 +1,26 @@
-"""The shared link that `--link` emulates."""
+"""The shared link, which `--link` emulates for websockets and which multicast really has."""
 
 from ..protocol.frames import FRAME_BYTES
 
 SLACK = 0.1  # seconds of a late timer or a slow encoder that the link makes up for
 FRAME_SECONDS = 0.05  # on a slow link frames shrink, so that progress stays smooth
 MIN_FRAME_BYTES = 8192  # below this, headers would cost more than they should
+BURST_SECONDS = 0.002  # of datagrams that go together
+CATCH_UP_SECONDS = 0.012  # far less than SLACK, as datagrams in a burst must fit receivers' buffers
 
 
 class Link:
     """Lets a frame go at the moment when its last byte would have crossed the link."""
 
-    def __init__(self, bits_per_second: float | None) -> None:
+    def __init__(self, bits_per_second: float | None, multicast: bool = False) -> None:
+        self.datagram_bytes = 1472  # until an interface proves to carry less
+        self._multicast = multicast
         self._rate = None if bits_per_second is None else bits_per_second / 8
         self._free_at = float("-inf")
 
     @property
     def frame_bytes(self) -> int:
-        if self._rate is None:
+        if self._rate is None or self._multicast:  # parity pays best on long frames
             return FRAME_BYTES
         return min(FRAME_BYTES, max(MIN_FRAME_BYTES, int(self._rate * FRAME_SECONDS)))
 
@@ -30,3 +34,15 @@ class Link:
             return now
         self._free_at = max(self._free_at, now - SLACK) + size / self._rate
         return self._free_at
+
+    # Datagrams go at the moment when their first byte may.
+
+    def is_free(self, now: float) -> bool:
+        self._free_at = max(self._free_at, now - CATCH_UP_SECONDS)
+        return self._free_at <= now
+
+    def spend(self, size: int) -> None:
+        self._free_at += size / self._rate if self._rate else 0
+
+    def next_burst(self) -> float:
+        return self._free_at + BURST_SECONDS

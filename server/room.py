@@ -27,12 +27,14 @@ from ..protocol.messages import (
     ClientMessage,
     Done,
     Hello,
+    Lack,
     Receipt,
     Waiting,
     Want,
     Welcome,
 )
 from .actions import Action, Dismiss, Note, Send, Store
+from .caster import Group
 from .link import Link
 from .recording import Recording
 from .records import Record, RoundRecord, SeatRecord
@@ -52,15 +54,17 @@ class Room:
         link: float | None = None,
         deadline: float | None = None,
         stored: Iterable[Record] = (),
+        group: Group | None = None,
     ) -> None:
-        self.scheme, self.manifest, self.link = scheme, manifest, Link(link)
+        self.scheme, self.manifest, self.link = scheme, manifest, Link(link, group is not None)
+        self._group = group
         self.fingerprint = manifest.fingerprint()
         stored = list(stored)
         self.seats = Seats(scheme.users, (r for r in stored if isinstance(r, SeatRecord)), now)
         rounds = [record for record in stored if isinstance(record, RoundRecord)]
         self.reports = [record.report for record in rounds]
         self.rounds = {  # those that are not finished
-            record.report.number: Round(record, scheme, manifest, self.link, now)
+            record.report.number: Round(record, scheme, manifest, self.link, group, now)
             for record in rounds
             if not record.report.finished
         }
@@ -117,6 +121,8 @@ class Room:
                 self._want(seat, message, now)
             case Ack() if listening:
                 listening.broadcast.acknowledge(user, message.frames)
+            case Lack() if listening and listening.caster:
+                listening.caster.repair(message, now)
             case Done() if listening and message.round == listening.report.number:
                 seat.asked = False
                 self._actions += [listening.settle(user, True, now), Send(user, Receipt())]
@@ -191,8 +197,8 @@ class Room:
         return actions
 
     def next_timer(self) -> float:
-        timers = (round.broadcast.next_timer() for round in self.rounds.values())
-        return min(self._heartbeat_at, self._starts_by(), *(t for t in timers if t is not None))
+        timers = (round.next_timer() for round in self.rounds.values())
+        return min(self._heartbeat_at, self._starts_by(), *timers)
 
     def _starts_by(self) -> float:
         if self._deadline is None or self._first_want_at is None:
@@ -210,7 +216,7 @@ class Room:
         seat.asked = True
         round = self.round_of(seat.user)
         if round and round.report.demand[seat.user - 1] == want.file:
-            self._actions.append(round.join(seat.user, want.stripe))
+            self._actions += round.join(seat.user, want)
             return
         self._abandon(seat.user, now)
         seat.want = want
@@ -231,7 +237,9 @@ class Room:
                 seat.want = None
             self._first_want_at = None
             return
-        self.rounds[number] = round = Round(record, self.scheme, self.manifest, self.link, now)
+        self.rounds[number] = round = Round(
+            record, self.scheme, self.manifest, self.link, self._group, now
+        )
         self.reports.append(round.report)
         self.recordings[number] = round.recording
         self.recordings.pop(number - RECORDINGS, None)
@@ -240,7 +248,7 @@ class Room:
         self._actions += [Store(record), Note(f"Round {number} starts{without}.")]
         for seat in self.seats:
             if seat.want and seat.asked:
-                self._actions.append(round.join(seat.user, seat.want.stripe))
+                self._actions += round.join(seat.user, seat.want)
             seat.want = None
         self._first_want_at, self._noted_awaited = None, []
 

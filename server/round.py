@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from ..coding.demands import unrequested
 from ..coding.scheme import Scheme
 from ..protocol.manifest import Manifest
-from ..protocol.messages import Start
+from ..protocol.messages import Start, Want
 from ..protocol.report import Decoded, RoundReport
-from .actions import Action, Encode, Finished, Send, Store
+from .actions import Action, Encode, Finished, Multicast, Note, Send, Store
 from .broadcast import Broadcast, Position
+from .caster import Caster, Group
 from .link import Link
 from .recording import Recording
 from .records import RoundRecord
@@ -43,7 +44,13 @@ class Round:
     """Carries on from a record, whether that is new or was left by a server that was killed."""
 
     def __init__(
-        self, record: RoundRecord, scheme: Scheme, manifest: Manifest, link: Link, now: float
+        self,
+        record: RoundRecord,
+        scheme: Scheme,
+        manifest: Manifest,
+        link: Link,
+        group: Group | None,
+        now: float,
     ) -> None:
         self.report, self.pending = record.report, set(record.pending)
         self._started = now - self.report.seconds
@@ -52,9 +59,10 @@ class Round:
         # A stripe that was cut off half way is broadcast again from its start.
         self._sent_before = self._striping.offset(record.stripes_sent, self._symbols)
         capacity = max(2, HELD_BYTES // max(1, self._symbols * manifest.symbol_bytes))
-        window = max(2, min(MAX_WINDOW, IN_FLIGHT_BYTES // (scheme.users * link.frame_bytes)))
+        self._window = max(2, min(MAX_WINDOW, IN_FLIGHT_BYTES // (scheme.users * link.frame_bytes)))
+        self.caster = group and Caster(self.report.number, group, link)
         self.broadcast = Broadcast(
-            self._striping.stripes, capacity, window, link, record.stripes_sent
+            self._striping.stripes, capacity, link, self.caster, record.stripes_sent
         )
 
         self.recording = Recording(self._symbols * self._striping.stripes)
@@ -64,13 +72,21 @@ class Round:
         stripes = self.broadcast.head.stripe
         return RoundRecord(report=self.report, stripes_sent=stripes, pending=sorted(self.pending))
 
-    def join(self, user: int, stripe: int) -> Send:
-        self.broadcast.join(user, stripe)
-        number, demand = self.report.number, self.report.demand
+    def join(self, user: int, want: Want) -> Iterator[Action]:
+        report, multicast = self.report, want.multicast and self.caster is not None
+        window = MAX_WINDOW if multicast else self._window  # notices take no memory
+        self.broadcast.join(user, want.stripe, window, multicast)
+        report.multicast = sorted({*report.multicast} - {user} | {*[user] * multicast})
+        if self.caster and not multicast:
+            yield Note(f"User {user} hears no multicast, and gets the round over its websocket.")
         start = Start(
-            round=number, demand=demand, symbols=self._symbols, window=self.broadcast.window
+            round=report.number, demand=report.demand, symbols=self._symbols, window=window
         )
-        return Send(user, start, self.report)
+        yield Send(user, start, report)
+
+    def next_timer(self) -> float:
+        timers = self.broadcast.next_timer(), self.caster and self.caster.next_timer()
+        return min((timer for timer in timers if timer is not None), default=float("inf"))
 
     def settle(self, user: int, verified: bool, now: float) -> Store:
         """The user has its file, or no longer wants it."""
@@ -93,6 +109,10 @@ class Round:
         if not self.recording.marks:
             self._note(now)
         outgoing = list(broadcast.poll(now, unheard))
+        while self.caster and (due := self.caster.poll(now))[0]:
+            report.repair_bytes += due[1]
+            yield Multicast(due[0], report)
+            outgoing += broadcast.poll(now, unheard)
         self._note(now)
         report.broadcast_bytes = self._sent_before + broadcast.payload_bytes
         if self.pending and broadcast.listeners:

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from re import fullmatch
 
-from ..coding.errors import InputError
+from pydantic import ValidationError
 
+from ..coding.errors import InputError
+from ..protocol.messages import Channel
+
+MULTICAST_PACE = 100e6  # without a link: datagrams have no back-pressure
 MAX_DEADLINE = 7 * 24 * 3600
 _URL = r"https?://([\w.-]+|\[[0-9a-fA-F:]+\])(:[0-9]{1,5})?(/[\w./-]*)?"
 
@@ -16,6 +20,8 @@ class Settings:
     host: str = "127.0.0.1"
     port: int = 8000  # 0 takes a free one
     link: float | None = None  # bits a second, to which the broadcast is paced
+    transport: str = "websocket"  # or "multicast"
+    group: str = "239.255.67.67:8067"  # to which it multicasts
     demand: Sequence[int] | None = None  # for clients that name no file
     deadline: float | None = None  # seconds from a round's first demand to its start
     join_code: str | None = None  # made up if the host is not loopback
@@ -24,7 +30,27 @@ class Settings:
     tls_cert: Path | None = None
     tls_key: Path | None = None
 
+    @property
+    def pace(self) -> float | None:
+        return self.link or (MULTICAST_PACE if self.transport == "multicast" else None)
+
+    def channel(self, server: int) -> Channel | None:
+        group, _, port = self.group.partition(":")
+        try:
+            port = port or Settings.group.partition(":")[2]
+            channel = Channel.model_validate({"group": group, "port": port, "server": server})
+        except ValidationError:
+            raise InputError(
+                f"{self.group!r} is not a multicast group: write it like {Settings.group}"
+            ) from None
+        return channel if self.transport == "multicast" else None
+
     def __post_init__(self) -> None:
+        if self.transport not in ("websocket", "multicast"):
+            raise InputError(
+                f"there is no transport {self.transport!r}: choose websocket or multicast"
+            )
+        self.channel(server=0)
         if self.link is not None and not self.link > 0:
             raise InputError(f"a link cannot carry {self.link} bits a second: give a rate above 0")
         if self.deadline is not None and not 0 <= self.deadline <= MAX_DEADLINE:

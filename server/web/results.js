@@ -45,7 +45,7 @@ function costs({ memory, files, padded_file_bytes: F }, round) {
   const most = Math.max(1, ...bars.map(([, bytes]) => bytes));
   const bar = ([what, bytes, kind]) =>
     h("div", h("div.row", h("b.grow", what), `${(bytes / F).toFixed(2)} files · ${size(bytes)}`, h("small", kind === "formula" ? "formula" : "counted")), h(`div.bar.${kind}`, { "--share": bytes / most }));
-  const apart = `The wire holds a copy of the broadcast for each websocket, ${size(round.repair_bytes)} of repair and ${size(round.program_bytes)} of decoding programs.`;
+  const apart = `The wire holds ${round.multicast.length ? "the multicast, a copy for each user who does not hear it" : "a copy of the broadcast for each websocket"}, ${size(round.repair_bytes)} of repair and ${size(round.program_bytes)} of decoding programs.`;
   return [h("h2", "Delivering these files"), bars.map(bar), h("small", `Uncoded delivery has caches of the same size. ${apart}`)];
 }
 

@@ -58,15 +58,17 @@ def test_six_clients_decode_and_after_down_three_do(tmp_path, samples):
         assert inspect(server)["State"]["ExitCode"] == 0, "it had to be killed"
 
         project.compose("down")
-        write_library(library := tmp_path / "my library", [70_000, 0, 300_001])
+        write_library(library := tmp_path / "my library", [700_000, 0, 300_001])
         project.variables |= {"LIBRARY": library, "USERS": 3, "FILES": 2, "R": 1}
-        project.variables |= {"DEMAND": "B,a,2", "LINK": "20Mbit"}
+        project.variables |= {"DEMAND": "B,a,2", "LINK": "20Mbit", "TRANSPORT": "multicast"}
         project.compose("up", "-d")
         assert project.results(tmp_path) == expected(library, [2, 1, 2])
         report = project.status()
         assert (report["files"], report["parameters"], report["link"]) == (2, {"r": "1"}, 20e6)
         [round] = report["rounds"]
         assert round["broadcast_bytes"] == Fraction(round["rate"]) * report["padded_file_bytes"]
+        assert round["multicast"] == [1, 2, 3]
+        assert round["wire_bytes"] < 1.5 * round["broadcast_bytes"]
         [mount] = inspect(project.containers("server")[0])["Mounts"]
         assert not mount["RW"]
 

@@ -83,6 +83,8 @@ def is_running(process):
         ("serve --port 70000", "there is no port 70000"),
         ("client ftp://x", "is not a server's URL"),
         ("dance", "dance"),
+        ("demo --transport radio", "choose websocket or multicast"),
+        ("serve --group 127.0.0.1:9", "is not a multicast group"),
         ("demo --rounds 3 --draw normal", "choose covering, uniform, zipf"),
         ("demo --demand 1,1,1,2,3,4 --draw zipf", "give only one"),
         ("demo --csv nowhere/r.csv", "cannot write 'nowhere/r.csv'"),
