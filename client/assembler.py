@@ -2,21 +2,24 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from itertools import islice
 
 from ..protocol import datagrams
 from ..protocol.datagrams import Place
 from ..protocol.errors import RefusedError
 from ..protocol.messages import Cast, Lack
 
-MAX_FRAMES = 80  # that are held, whatever the network brings
+MAX_FRAMES = 40  # that are held, whatever the network brings
+MOST_ASKED = 600  # shards in one message, which must stay within the limit on requests
 REORDER_SECONDS = 0.003
-FIRST_RETRY, LONGEST_RETRY = 0.03, 0.25
+FIRST_RETRY, LONGEST_RETRY = 0.04, 0.3
 DEAF_SECONDS = 2.0  # without any datagram, while one is awaited
 
 
 @dataclass
 class _Block:
     length: int = 0  # of the frame; unknown until a shard has come
+    width: int = 0  # of each shard
     needed: int = 1
     shards: dict[int, bytes] = field(default_factory=dict[int, bytes])
     ask_at: float | None = None  # set once the server has said that the frame is sent
@@ -35,22 +38,24 @@ class Assembler:
         self._due: deque[Place | bytes] = deque()  # in the order of the websocket
         self._done = Place(datagrams.BEACON, 0, 0)
         self._awaited_since = 0.0
+        self._serial = 0
 
     @property
-    def is_waiting(self) -> bool:
-        """Whether a datagram could be what the caller waits for: the first of all, or a repair."""
-        return bool(self._due) or not self._blocks
+    def has_frame(self) -> bool:
+        return any(isinstance(due, bytes) or self._block(due).whole for due in islice(self._due, 1))
 
     def datagram(self, data: bytes, now: float) -> None:
         if (datagram := datagrams.unpack(self._server, data)) is None:
             return
         self.heard_at = now
-        place, number, length, shard = datagram
+        place, number, length, shard, serial = datagram
+        self._serial = serial or self._serial
         if place <= self._done or (block := self._block(place)).whole:
             return
         if not block.shards:
-            block.length, block.needed = length, datagram.needed
-        elif (length, len(shard)) != (block.length, len(next(iter(block.shards.values())))):
+            block.length, block.width = length, len(shard)
+            block.needed = datagrams.shard_count(length, shard)
+        elif length != block.length or len(shard) != block.width:
             return
         if number < block.needed or self._parity:
             block.shards[number] = shard
@@ -68,15 +73,11 @@ class Assembler:
         self._block(place).ask_at = now + REORDER_SECONDS
 
     def next_frame(self) -> bytes | None:
-        if not self._due:
+        if not self.has_frame:
             return None
-        if isinstance(place := self._due[0], bytes):
-            self._due.popleft()
+        if isinstance(place := self._due.popleft(), bytes):
             return place
-        if not (block := self._block(place)).whole:
-            return None
-        self._due.popleft()
-        self._done = place
+        block, self._done = self._block(place), place
         self._blocks = {other: one for other, one in self._blocks.items() if other > place}
         return datagrams.join(block.shards, block.length)
 
@@ -90,13 +91,13 @@ class Assembler:
                 raise RefusedError("multicast", "the multicast has fallen silent")
             k = block.needed
             missing = [number for number in range(k) if number not in block.shards]
-            seen = max(0, max(block.shards, default=0) + 1 - k) if self._parity else None
             lacks.append(
                 Lack(
                     stripe=place.stripe,
                     frame=place.frame,
-                    missing=missing[: k - len(block.shards)],
-                    parities=seen,
+                    missing=missing[: min(MOST_ASKED, k - len(block.shards))],
+                    heard=self._serial,
+                    parity=self._parity,
                 )
             )
             block.ask_at, block.retry = now + block.retry, min(2 * block.retry, LONGEST_RETRY)
@@ -107,8 +108,8 @@ class Assembler:
         return min((time for time in times if time is not None), default=None)
 
     def _block(self, place: Place) -> _Block:
-        if place not in self._blocks:
+        if (block := self._blocks.get(place)) is None:
             if len(self._blocks) >= MAX_FRAMES:
                 del self._blocks[next(p for p, one in self._blocks.items() if one.ask_at is None)]
-            self._blocks[place] = _Block()
-        return self._blocks[place]
+            block = self._blocks[place] = _Block()
+        return block

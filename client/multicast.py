@@ -12,7 +12,9 @@ from ..protocol.messages import Cast, Channel, Probe, Waiting
 from .assembler import Assembler
 from .remote import Stream
 
-PROBES, PROBE_SECONDS = 10, 0.1
+PROBES, PROBE_SECONDS = 40, 0.025
+LONGEST_PAUSE = 0.02
+FASTEST_BYTES = 250e6  # a second into the buffer: 1 Gbit/s, which the kernel counts twice
 BUFFER_BYTES = 4 * 2**20  # the default holds about 90 datagrams, which is 10 ms at 100 Mbit/s
 DATAGRAM_BYTES = 2048
 BATCH = 2000  # datagrams, after which a flood must let other work run
@@ -39,7 +41,8 @@ class Receiver:
         try:
             for _ in range(PROBES):
                 await stream.send(Probe())
-                await receiver._wait(receiver._loop.time() + PROBE_SECONDS, until_heard=True)
+                await asyncio.sleep(PROBE_SECONDS)
+                receiver._drain()
                 if heard := receiver._assembler.heard_at is not None:
                     return receiver
         finally:
@@ -81,25 +84,26 @@ class Receiver:
             elif not isinstance(news, Waiting):
                 raise DamageError("something else came where a frame was due")
 
-    async def _wait(self, until: float | None, until_heard: bool = False) -> None:
+    async def _wait(self, until: float | None) -> None:
         """For news, or the time."""
         with suppress(TimeoutError):
             async with asyncio.timeout_at(until):
-                while await self._news.wait():
-                    self._news.clear()
-                    if not until_heard or self._assembler.heard_at is not None:
-                        break
+                await self._news.wait()
+        self._news.clear()
         self._drain()
 
     async def _listen(self) -> None:
+        """Reads in batches, as seldom as the buffer allows: waking costs more than reading."""
+        room = self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
+        pause = min(LONGEST_PAUSE, room / FASTEST_BYTES)
         while True:
             with suppress(OSError):  # Windows reports a datagram that is too long
                 data = await self._loop.sock_recv(self._socket, DATAGRAM_BYTES)
                 self._assembler.datagram(data, self._loop.time())
             self._drain()
-            if self._assembler.is_waiting:
+            if self._assembler.has_frame:
                 self._news.set()
-            await asyncio.sleep(0.001)  # reading in batches costs less than waking for each
+            await asyncio.sleep(pause)
 
     def _drain(self) -> None:
         now = self._loop.time()

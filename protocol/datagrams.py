@@ -1,6 +1,6 @@
-"""A frame as multicast datagrams: its k shards, and up to k more of Reed–Solomon parity.
+"""A frame as multicast datagrams: its k shards, and up to 64 more of Reed–Solomon parity.
 
-Any k of the 2k give the frame back, so one parity shard repairs a different loss at each client.
+Any k of them give the frame back, so one parity shard repairs a different loss at each client.
 """
 
 import struct
@@ -9,12 +9,16 @@ from importlib.util import find_spec
 from typing import NamedTuple
 from zlib import crc32
 
-from .frames import FRAME_BYTES, HEADER_BYTES
+from .frames import HEADER_BYTES
 from .limits import VERSION
 
-_FIELDS = struct.Struct("!3I2HI")  # server, round, stripe, frame, shard, the frame's length
+_FIELDS = struct.Struct("!3I2H2I")  # server, round, stripe, frame, shard, length, serial
 OVERHEAD = _FIELDS.size + 4  # with the checksum
-MAX_SHARDS = 600
+PARITIES = 64
+# Parity pays best on long frames. On Ethernet this is 444 shards, so that with their parity they
+# just fit a transform of 512 points.
+CAST_FRAME_BYTES = 640_000
+MAX_SHARDS = 1250  # enough for the least MTU
 BEACON = 0  # the round of a datagram that only shows that multicast gets through
 
 _LIBRARY = "reed_solomon_leopard"
@@ -34,15 +38,17 @@ class Datagram(NamedTuple):
     number: int  # of the shard: parity follows the data
     length: int  # of the whole frame
     shard: bytes
+    serial: int = 0  # counts the server's datagrams from 1; a beacon has none
 
-    @property
-    def needed(self) -> int:
-        """k."""
-        return -(-self.length // len(self.shard))
+
+def shard_count(length: int, shard: bytes) -> int:
+    """k, for a frame of this length."""
+    return -(-length // len(shard))
 
 
 def pack(server: int, datagram: Datagram) -> bytes:
-    body = _FIELDS.pack(server, *datagram.place, datagram.number, datagram.length) + datagram.shard
+    place, number, length, shard, serial = datagram
+    body = _FIELDS.pack(server, *place, number, length, serial) + shard
     return body + crc32(body, VERSION).to_bytes(4)
 
 
@@ -58,12 +64,14 @@ def unpack(server: int, data: bytes) -> Datagram | None:
     """
     if len(data) <= OVERHEAD or len(data) % 2:
         return None
-    sender, round, stripe, frame, number, length = _FIELDS.unpack_from(data)
+    sender, round, stripe, frame, number, length, serial = _FIELDS.unpack_from(data)
     if sender != server or crc32(data[:-4], VERSION) != int.from_bytes(data[-4:]):
         return None
-    datagram = Datagram(Place(round, stripe, frame), number, length, data[_FIELDS.size : -4])
-    sound = length <= HEADER_BYTES + FRAME_BYTES and number < 2 * datagram.needed <= 2 * MAX_SHARDS
-    return datagram if sound else None
+    shard = data[_FIELDS.size : -4]
+    k = shard_count(length, shard)
+    if 0 < length <= HEADER_BYTES + CAST_FRAME_BYTES and number - PARITIES < k <= MAX_SHARDS:
+        return Datagram(Place(round, stripe, frame), number, length, shard, serial)
+    return None
 
 
 def cut(frame: bytes, most: int) -> list[bytes]:
@@ -74,7 +82,7 @@ def cut(frame: bytes, most: int) -> list[bytes]:
 
 
 def parity(shards: list[bytes]) -> list[bytes]:
-    return import_module(_LIBRARY).encode(shards, len(shards))
+    return import_module(_LIBRARY).encode(shards, PARITIES)
 
 
 def join(shards: dict[int, bytes], length: int) -> bytes:
@@ -83,5 +91,5 @@ def join(shards: dict[int, bytes], length: int) -> bytes:
     data = {number: shard for number, shard in shards.items() if number < k}
     if len(data) < k:
         parities = {number - k: shard for number, shard in shards.items() if number >= k}
-        data |= import_module(_LIBRARY).decode(k, k, data, parities)
+        data |= import_module(_LIBRARY).decode(k, PARITIES, data, parities)
     return b"".join(data[number] for number in range(k))[:length]

@@ -85,7 +85,8 @@ class Lack(Model):
     stripe: Count
     frame: Count
     missing: Annotated[list[Count], Field(min_length=1)]
-    parities: Count | None = None  # up to the last that it has seen; None if it cannot use any
+    heard: Count = 0  # the serial of the last datagram that has arrived
+    parity: bool = False  # whether parity shards would do as well
 
 
 class Ack(Model):

@@ -15,8 +15,7 @@ from ..protocol.errors import RefusedError
 from ..protocol.messages import Lack
 from .link import Link
 
-KEPT_FRAMES = 64
-IN_FLIGHT_SECONDS = 0.02  # for which a shard that was sent may not have been seen yet
+KEPT_FRAMES = 32
 MAX_REPAIR = 3  # times a frame's size, after which those who still lack it use their websockets
 PACKET_BYTES = 42  # Ethernet, IP and UDP headers
 NOTICE_BYTES = 270  # what telling one listener of a frame takes from the link, with TCP's acks
@@ -38,7 +37,7 @@ class _Block:
     sent: int = 0  # of the data shards
     parities: int = 0  # that have been given out
     repairs: int = 0
-    repaired_at: dict[int, float] = field(default_factory=dict[int, float])  # inf while queued
+    serials: dict[int, float] = field(default_factory=dict[int, float])  # of repair; inf if queued
 
 
 class Caster:
@@ -69,25 +68,28 @@ class Caster:
         for block in self._blocks.values():
             block.audience.discard(user)
 
-    def repair(self, lack: Lack, now: float) -> None:
-        """Queue what this listener needs beyond the shards that are on their way already."""
+    def repair(self, lack: Lack) -> None:
+        """Queue what this listener needs beyond the repair that it had yet to hear of."""
         block = self._blocks.get((lack.stripe, lack.frame))
         if block is None or block.repairs > MAX_REPAIR * max(8, block.needed):
             raise RefusedError("multicast", "too much of the multicast was lost")
         k = block.needed
         if max(lack.missing) >= k:
             raise RefusedError("malformed", f"this frame has shards 0 to {k - 1} only")
-        coming = {n for n, at in block.repaired_at.items() if at > now - IN_FLIGHT_SECONDS}
+        coming = {number for number, serial in block.serials.items() if serial > lack.heard}
         numbers = sorted(set(lack.missing) - coming)
-        if lack.parities is not None and self._group.parity:
-            numbers = numbers[sum(number >= k + lack.parities for number in coming) :]
+        if with_parity := lack.parity and self._group.parity:
+            del numbers[: sum(number >= k for number in coming)]
+        if not (numbers or self._repairs or self._current):
+            numbers = lack.missing[:1]  # the last datagrams may be lost: only another can show it
+        if with_parity:
             if len(block.shards) == k:
                 block.shards += datagrams.parity(block.shards)
-            fresh = range(k + block.parities, 2 * k)[: len(numbers)]
+            fresh = range(k + block.parities, k + datagrams.PARITIES)[: len(numbers)]
             block.parities += len(fresh)
             numbers[: len(fresh)] = fresh
         block.repairs += len(numbers)
-        block.repaired_at |= dict.fromkeys(numbers, inf)
+        block.serials |= dict.fromkeys(numbers, inf)
         self._repairs += ((block, number) for number in numbers)
 
     def poll(self, now: float) -> tuple[list[bytes], int]:
@@ -96,14 +98,15 @@ class Caster:
         while self._link.is_free(now):
             if self._repairs:
                 block, number = self._repairs.popleft()
-                block.repaired_at[number] = now
+                block.serials[number] = serial = self._link.next_serial()
                 repair_bytes += len(block.shards[number])
             elif block := self._current:
-                number, block.sent = block.sent, block.sent + 1
+                number, serial = block.sent, self._link.next_serial()
+                block.sent += 1
                 self._current = block if block.sent < block.needed else None
             else:
                 break
-            datagram = Datagram(block.place, number, block.length, block.shards[number])
+            datagram = Datagram(block.place, number, block.length, block.shards[number], serial)
             due.append(datagrams.pack(self._group.server, datagram))
             self._link.spend(len(due[-1]) + PACKET_BYTES)
         return due, repair_bytes

@@ -1,12 +1,13 @@
 """The shared link, which `--link` emulates for websockets and which multicast really has."""
 
+from ..protocol.datagrams import CAST_FRAME_BYTES
 from ..protocol.frames import FRAME_BYTES
 
 SLACK = 0.1  # seconds of a late timer or a slow encoder that the link makes up for
 FRAME_SECONDS = 0.05  # on a slow link frames shrink, so that progress stays smooth
 MIN_FRAME_BYTES = 8192  # below this, headers would cost more than they should
-BURST_SECONDS = 0.002  # of datagrams that go together
-CATCH_UP_SECONDS = 0.012  # far less than SLACK, as datagrams in a burst must fit receivers' buffers
+BURST_SECONDS = 0.004  # of datagrams that go together
+CATCH_UP_SECONDS = 0.02  # far less than SLACK, as a burst of datagrams must fit sockets' buffers
 
 
 class Link:
@@ -17,10 +18,13 @@ class Link:
         self._multicast = multicast
         self._rate = None if bits_per_second is None else bits_per_second / 8
         self._free_at = float("-inf")
+        self._serial = 0
 
     @property
     def frame_bytes(self) -> int:
-        if self._rate is None or self._multicast:  # parity pays best on long frames
+        if self._multicast:
+            return CAST_FRAME_BYTES
+        if self._rate is None:
             return FRAME_BYTES
         return min(FRAME_BYTES, max(MIN_FRAME_BYTES, int(self._rate * FRAME_SECONDS)))
 
@@ -43,6 +47,10 @@ class Link:
 
     def spend(self, size: int) -> None:
         self._free_at += size / self._rate if self._rate else 0
+
+    def next_serial(self) -> int:
+        self._serial = self._serial % (2**32 - 1) + 1
+        return self._serial
 
     def next_burst(self) -> float:
         return self._free_at + BURST_SECONDS

@@ -122,7 +122,7 @@ class Room:
             case Ack() if listening:
                 listening.broadcast.acknowledge(user, message.frames)
             case Lack() if listening and listening.caster:
-                listening.caster.repair(message, now)
+                listening.caster.repair(message)
             case Done() if listening and message.round == listening.report.number:
                 seat.asked = False
                 self._actions += [listening.settle(user, True, now), Send(user, Receipt())]

@@ -36,8 +36,10 @@ class Transmitter:
         sent = 0
         for sender in filter(None, map(self._sockets.get, interfaces)):
             for datagram in datagrams:
-                with suppress(OSError):
+                try:
                     sent += sender.send(datagram)
+                except OSError:
+                    continue
         return sent
 
     def close(self) -> None:

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from codedcache.client.assembler import MAX_FRAMES, Assembler
 from codedcache.coding import FullyDemanded
 from codedcache.protocol import RefusedError, datagrams
-from codedcache.protocol.datagrams import HAS_PARITY, Datagram, Place
-from codedcache.protocol.frames import FRAME_BYTES
+from codedcache.protocol.datagrams import CAST_FRAME_BYTES, HAS_PARITY, Datagram, Place
 from codedcache.protocol.messages import Cast, Lack, Want
 from codedcache.server.actions import Multicast
 from codedcache.server.caster import Group
@@ -24,11 +23,12 @@ SERVER, LINK = 7, 100e6
 class Radio(Classroom):
     """`network(user, datagram)` lists what arrives when one is sent, each with its delay."""
 
-    def __init__(self, network, users=3, parity=True, size=1_500_000, deaf=()):
+    def __init__(self, network, users=3, parity=True, size=1_500_000, deaf=(), notice_delay=0):
         if parity and not HAS_PARITY:
             lacking("the multicast extra, which has wheels up to Python 3.12")
         super().__init__(FullyDemanded(2, users, 0), size, link=LINK, group=Group(SERVER, parity))
         self.network, self.datagrams, self._on_the_way = network, [], []
+        self._notice_delay = notice_delay
         self.ears = {k: Assembler(SERVER, parity) for k in range(1, users + 1) if k not in deaf}
         for user in range(1, users + 1):
             self.join(user, user % 2 + 1)
@@ -75,7 +75,7 @@ class Radio(Classroom):
 
     def _read(self, user, content):
         if user in self.ears and isinstance(content, Cast | bytes):
-            self.ears[user].announce(self.report.number, content, self.now)
+            self.ears[user].announce(self.report.number, content, self.now + self._notice_delay)
         else:
             super()._read(user, content)
 
@@ -107,7 +107,7 @@ def test_each_symbol_is_sent_once_in_datagrams_that_fit_at_the_links_pace():
     sent, payload = sum(map(len, radio.datagrams)), radio.report.broadcast_bytes
     assert (radio.repair_share, radio.repair, radio.report.multicast) == (0, {}, [1, 2, 3])
     assert max(map(len, radio.datagrams)) <= 1472
-    assert sent < 1.02 * payload
+    assert sent < 1.021 * payload
     assert 1.04 < radio.report.seconds / (payload * 8 / LINK) < 1.08
 
 
@@ -138,6 +138,16 @@ def test_thirty_clients_at_two_percent_loss_need_under_eight_percent_repair():
     radio = Radio(lossy(0.02), users=30, size=700_000).play()
     radio.assert_exact(30)
     assert 0.02 < radio.repair_share < 0.08
+
+
+@pytest.mark.parametrize("delay", [0.02, 0.3])
+def test_requests_that_cross_a_repair_on_its_way_do_not_repeat_it(delay):
+    def network(user, data):
+        return [(delay, data)] * (datagrams.unpack(SERVER, data).number // 10 != user)
+
+    radio = Radio(network, size=5_000_000, notice_delay=delay).play()
+    radio.assert_exact()
+    assert 0.02 < radio.repair_share < 0.04  # each lost 10 shards of every frame
 
 
 def test_duplicates_and_reordering_need_no_repair():
@@ -207,7 +217,7 @@ def test_a_client_that_loses_nearly_all_falls_back_and_stops_nobody(chance):
 
 def test_a_lack_of_shards_that_do_not_exist_is_refused():
     radio = Radio(perfect, parity=False).play(0.05)
-    with pytest.raises(RefusedError, match="shards 0 to 181"):
+    with pytest.raises(RefusedError, match="shards 0 to 443"):
         radio.room.receive(1, Lack(stripe=0, frame=0, missing=[10**6]), radio.now)
 
 
@@ -216,11 +226,11 @@ def test_a_flood_of_sound_datagrams_takes_bounded_memory():
     tracemalloc.start()
     for stripe in range(400):
         for number in range(100):
-            datagram = Datagram(Place(1, stripe, 0), number, FRAME_BYTES, bytes(1440))
+            datagram = Datagram(Place(1, stripe, 0), number, CAST_FRAME_BYTES, bytes(1440))
             ear.datagram(datagrams.pack(SERVER, datagram), 0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < MAX_FRAMES * FRAME_BYTES < 400 * 100 * 1440
+    assert peak < MAX_FRAMES * CAST_FRAME_BYTES < 400 * 100 * 1440
 
 
 @given(st.integers(24, 20_000), st.sampled_from([548, 1472]), st.randoms(use_true_random=True))
@@ -234,5 +244,5 @@ def test_any_k_shards_give_the_frame_back(size, most, draw):
     ]
     came = [datagrams.unpack(1, data) for data in draw.sample(sent, k)]
     assert max(map(len, sent)) <= most
-    assert {one.needed for one in came} == {k}
+    assert {datagrams.shard_count(one.length, one.shard) for one in came} == {k}
     assert datagrams.join({one.number: one.shard for one in came}, size) == frame
