@@ -35,10 +35,8 @@ class Crowd(Model):
         if self.stand_in:
             await _StandIns(self).run()
             return
-        paths = await asyncio.gather(*map(self._take_part, self.members))
-        print(
-            json.dumps({member.user: own for member, own in zip(self.members, paths, strict=True)})
-        )
+        each = await asyncio.gather(*map(self._take_part, self.members))
+        print(json.dumps({"decoded": [entry.model_dump() for own in each for entry in own]}))
 
     def client(self, member: Member) -> Client:
         return Client(
@@ -52,9 +50,9 @@ class Crowd(Model):
             wait=60,
         )
 
-    async def _take_part(self, member: Member) -> list[str | None]:
+    async def _take_part(self, member: Member) -> list[Decoded]:
         async with self.client(member) as client:
-            return [(await client.fetch(file)).path for file in member.wants]
+            return [await client.fetch(file) for file in member.wants]
 
 
 class _StandIns:

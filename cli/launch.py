@@ -1,7 +1,8 @@
-"""Rounds on this machine, between a real server process and K real client processes."""
+"""Rounds on this machine, between a real server process and K real clients."""
 
 import asyncio
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,9 +12,13 @@ from ..client import get_status
 from ..coding.demands import Demand
 from ..protocol.report import Report
 from ..server.library import Library
+from .crowd import Crowd, Member
 from .processes import Child, Children
 from .system import scratch_folder
-from .terminal import ProgressBar, err
+from .terminal import ProgressBar, err, say
+
+MAX_PROCESSES = 32  # each takes some 70 MB and a second to start
+CROWD_PROCESSES = 8  # among which more clients than that are shared out
 
 
 @dataclass(frozen=True)
@@ -29,31 +34,53 @@ class Launch:
             async with Children() as children:
                 server = await children.start("the server", *self._serve())
                 url = json.loads(await server.first_line())["url"]
-                clients = [
-                    await children.start(f"user {user}", *self._client(url, user, demands, scratch))
-                    for user in range(1, len(demands[0]) + 1)
+                members = [
+                    Member(cache=scratch / str(k), out=self.out / str(k), user=k, wants=list(wants))
+                    for k, wants in enumerate(zip(*demands, strict=True), start=1)
                 ]
-                outputs = await _finish(server, clients, url, len(demands))
+                clients = await self._start_clients(children, url, members, scratch)
+                paths = await _finish(server, clients, url, len(demands))
                 report = Report.model_validate((await get_status(url)).model_dump())
         for index, round in enumerate(report.rounds):
             for entry in round.decoded:
-                entry.path = outputs[entry.user - 1][index]
+                entry.path = paths[entry.user][index]
         return report
 
     def _serve(self) -> list[str]:
         return ["serve", "--json", "--port=0", *self.options, "--", str(self.library.folder)]
 
-    def _client(self, url: str, user: int, demands: Sequence[Demand], scratch: Path) -> list[str]:
+    async def _start_clients(
+        self, children: Children, url: str, members: list[Member], scratch: Path
+    ) -> list[Child]:
+        if len(members) <= MAX_PROCESSES:
+            return [await children.start(f"user {m.user}", *self._client(url, m)) for m in members]
+        say(
+            f"{len(members)} clients share {CROWD_PROCESSES} processes. "
+            "Each still has its own seat, cache and connections.",
+            err,
+        )
         return [
-            *("client", url, "--json", f"--user={user}", "--wait=60"),
-            *(f"--cache={scratch / str(user)}", f"--out={self.out / str(user)}"),
-            *(f"--want=#{demand[user - 1]}" for demand in demands),
+            await children.start_crowd(
+                "a client",
+                Crowd(url=url, members=members[n::CROWD_PROCESSES], overwrite=self.overwrite),
+                scratch / f"crowd-{n}.json",
+            )
+            for n in range(CROWD_PROCESSES)
+        ]
+
+    def _client(self, url: str, member: Member) -> list[str]:
+        return [
+            *("client", url, "--json", f"--user={member.user}", "--wait=60"),
+            *(f"--cache={member.cache}", f"--out={member.out}"),
+            *(f"--want=#{file}" for file in member.wants),
             *(["--overwrite"] if self.overwrite else []),
         ]
 
 
-async def _finish(server: Child, clients: list[Child], url: str, rounds: int) -> list[list[str]]:
-    """The paths that each client wrote. The first process to fail ends the wait."""
+async def _finish(
+    server: Child, clients: list[Child], url: str, rounds: int
+) -> dict[int, list[str]]:
+    """The paths that each user wrote. The first process to fail ends the wait."""
     outputs = [asyncio.create_task(client.output()) for client in clients]
     server_failure = asyncio.create_task(server.failure())
     tasks = [*outputs, server_failure, asyncio.create_task(_show_progress(url, rounds))]
@@ -67,7 +94,11 @@ async def _finish(server: Child, clients: list[Child], url: str, rounds: int) ->
         for task in tasks:
             task.cancel()
         await asyncio.gather(everyone, *tasks, return_exceptions=True)
-    return [[entry["path"] for entry in json.loads(text)["decoded"]] for text in texts]
+    paths = defaultdict[int, list[str]](list)
+    for text in texts:
+        for entry in json.loads(text)["decoded"]:
+            paths[entry["user"]].append(entry["path"])
+    return paths
 
 
 async def _show_progress(url: str, rounds: int) -> None:

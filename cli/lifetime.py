@@ -1,5 +1,6 @@
 """How a command ends: promptly on Ctrl-C or SIGTERM, and never later than the demo that ran it."""
 
+import gc
 import os
 import signal
 import sys
@@ -60,6 +61,7 @@ def run(work: Coroutine[Any, Any, None], runs_until_stopped: bool = False) -> No
             signal.signal(number, stop)
         await task
 
+    gc.freeze()  # all that is imported stays, so the collector need not walk it again and again
     try:
         asyncio.run(guarded())
     except asyncio.CancelledError:

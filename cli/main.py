@@ -1,5 +1,6 @@
 """The commands. Each imports its work only when it runs, so that `--help` answers at once."""
 
+import gc
 import io
 import os
 import sys
@@ -235,3 +236,5 @@ def main() -> None:
         from .terminal import report_error
 
         sys.exit(report_error(error))
+    finally:
+        gc.freeze()  # or collecting on the way out costs more than decoding a small file

@@ -13,12 +13,12 @@ import re
 import secrets
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
-from zlib import crc32
 
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from ..coding.kernel import Bytes
+from ..protocol.checksum import crc32
 from ..protocol.errors import StorageError, storage
 from ..protocol.frames import Frame
 from ..protocol.messages import Grant

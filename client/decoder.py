@@ -74,7 +74,8 @@ def _scheme(grant: Grant) -> Scheme:
         scheme = make_scheme(
             manifest.scheme, len(manifest.library), manifest.users, **manifest.parameters
         )
-        sizes = scheme.segments, scheme.cache_symbols(grant.user)
+        # This also builds, off-peak, the scheme's tables that no demand changes.
+        sizes = scheme.segments, len(scheme.placement(grant.user).outputs)
     except (InputError, TypeError) as error:
         raise ProtocolError(f"the server's scheme cannot be built here: {error}") from error
     if sizes != (manifest.segments, grant.cache_symbols):

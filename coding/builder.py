@@ -32,12 +32,13 @@ class Builder:
 
     def xor(self, role: str, *terms: Rows, axis: int = -1) -> Rows:
         """The XOR of all the terms along one axis, which the result no longer has."""
-        operands = np.moveaxis(np.concatenate(terms, axis), axis, -1)
-        *shape, arity = operands.shape
+        moved = [np.moveaxis(term, axis, 0) for term in terms]
+        arity, shape = sum(map(len, moved)), moved[0].shape[1:]
+        columns = np.concatenate(moved, out=np.empty((arity, *shape), np.intp))
         if arity == 1:
-            return operands[..., 0]
-        self._stages.append(Stage(role, operands.reshape(prod(shape), arity)))
-        return self._new_rows(tuple(shape))
+            return columns[0]
+        self._stages.append(Stage(role, columns.reshape(arity, prod(shape)).T))
+        return self._new_rows(shape)
 
     def xor_groups(self, role: str, terms: Rows, group: Rows) -> Rows:
         """XORs of unequal length: result g is the XOR of each `terms[i]` with `group[i] == g`."""
@@ -47,8 +48,8 @@ class Builder:
         result = np.empty((len(sizes), *terms.shape[1:]), np.intp)
         for size in np.flatnonzero(np.bincount(sizes)):
             alike = np.flatnonzero(sizes == size)
-            operands = terms.take(starts[alike, None] + np.arange(size), axis=0)
-            result[alike] = self.xor(role, operands, axis=1)
+            operands = terms.take(np.arange(size)[:, None] + starts[alike], axis=0)
+            result[alike] = self.xor(role, operands, axis=0)
         return result
 
     def xor_lists(self, role: str, sums: Sequence[Sequence[int]]) -> Rows:

@@ -8,7 +8,7 @@ from .program import Program
 Bytes = NDArray[np.uint8]
 
 # Rows are gathered and XORed in blocks that stay in the processor's cache.
-BLOCK_BYTES = 128 * 1024
+BLOCK_BYTES = 256 * 1024
 
 
 class Kernel:
@@ -40,6 +40,8 @@ class Kernel:
                 for column in others:
                     earlier.take(column, axis=0, out=block, mode="clip")
                     np.bitwise_xor(made, block, out=made)
+        if program.output_run:
+            return rows[program.output_run].ravel()
         result = self._result.table(len(program.outputs), width)
         return rows.take(program.outputs, axis=0, out=result, mode="clip").ravel()
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .program import Rows
-from .subsets import choose, rank, subsets
+from .subsets import choose, ordered, rank, subsets
 
 
 class Leaders:
@@ -41,13 +41,13 @@ class Leaders:
         g = np.repeat(np.arange(len(self._counts)), self._counts)
         places = subsets(self._members, self._size, first=int(self._counts.max()))
         sets = self._line[g[:, None], places[np.arange(self.count) - self._starts[g]]]
-        return np.sort(sets, axis=1), g
+        return ordered(sets), g
 
     def is_sent(self, sets: Rows, g: Rows) -> NDArray[np.bool_]:
         return rank(self._places(sets, g), self._members) < self._counts[g]
 
     def _places(self, sets: Rows, g: Rows) -> Rows:
-        return np.sort(self._place[g[:, None], sets], axis=1)
+        return ordered(self._place[g[:, None], sets])
 
     def terms(self, sets: Rows, g: Rows, T: Rows) -> tuple[Rows, Rows, Rows]:
         """Write each Y(sets[i], g[i]) as a sum of sent symbols. T[user, g] holds exponents of ω.
@@ -83,6 +83,6 @@ class Leaders:
 
         non_empty = slice(len(skipped), None)
         i = np.concatenate([sent, i[non_empty]])
-        swapped_ranks = rank(np.sort(swapped[non_empty], axis=1), self._members)
+        swapped_ranks = rank(ordered(swapped[non_empty]), self._members)
         symbol = self._starts[g[i]] + np.concatenate([ranks[sent], swapped_ranks])
         return i, symbol, np.concatenate([np.zeros_like(sent), exponent[non_empty] % 3])

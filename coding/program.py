@@ -48,6 +48,13 @@ class Program:
         """How many rows there are after the last stage."""
         return self.inputs + sum(len(stage.operands) for stage in self.stages)
 
+    @cached_property
+    def output_run(self) -> slice | None:
+        """The outputs as a slice, if they lie side by side and so need no gathering."""
+        if len(self.outputs) and (np.diff(self.outputs) == 1).all():
+            return slice(self.outputs[0], self.outputs[-1] + 1)
+        return None
+
     def placed_stages(self) -> Iterator[tuple[slice, Stage]]:
         """Each stage, with the rows that it makes."""
         first = self.inputs
@@ -77,10 +84,11 @@ class Program:
         needed[: self.inputs] = needed[self.outputs] = True
         kept: list[Stage] = []
         for made, stage in reversed(placed):
-            operands = stage.operands.compress(needed[made], axis=0)
-            needed[operands] = True
-            if len(operands):
-                kept.append(Stage(stage.role, operands))
+            wanted = needed[made]
+            columns = stage.columns if wanted.all() else stage.columns.compress(wanted, axis=1)
+            needed[columns] = True
+            if columns.size:
+                kept.append(Stage(stage.role, columns.T))
         number = np.cumsum(needed, dtype=np.intp) - 1
-        stages = tuple(Stage(stage.role, number[stage.operands]) for stage in reversed(kept))
+        stages = tuple(Stage(stage.role, number[stage.columns].T) for stage in reversed(kept))
         return Program(self.inputs, stages, number[self.outputs])

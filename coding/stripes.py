@@ -6,9 +6,8 @@ from .scheme import Scheme
 
 WORD_BYTES = 8  # every symbol is a whole number of machine words
 STRIPE_BYTES = 2 * 2**20  # of one file
-LIBRARY_STRIPE_BYTES = (
-    16 * 2**20
-)  # of all files together, and of the broadcast: an encoder holds both
+# Of all files together, and of the broadcast. An encoder holds both, best in the processor's cache.
+LIBRARY_STRIPE_BYTES = 8 * 2**20
 CACHES_STRIPE_BYTES = 48 * 2**20  # of all caches together, held while every user prefetches
 
 

@@ -53,6 +53,21 @@ def _later_sets(n: int, size: int) -> Rows:
     return np.array(table, np.intp).reshape(size, n)
 
 
+def ordered(sets: Rows) -> Rows:
+    """Each set with its members sorted.
+
+    >>> ordered(np.array([[5, 0, 3], [2, 1, 0]])).tolist()
+    [[0, 3, 5], [0, 1, 2]]
+    """
+    if not 2 <= sets.shape[-1] <= 4:
+        return np.sort(sets)
+    # NumPy sorts short rows one by one. Swapping whole columns is several times as fast.
+    places = list(np.moveaxis(sets, -1, 0))
+    for i, j in combinations(range(len(places)), 2):
+        places[i], places[j] = np.minimum(places[i], places[j]), np.maximum(places[i], places[j])
+    return np.moveaxis(np.array(places), 0, -1)
+
+
 def complement(sets: Rows, n: int) -> Rows:
     """What each row of `sets` lacks."""
     lacks = np.ones((len(sets), n), bool)
@@ -63,7 +78,7 @@ def complement(sets: Rows, n: int) -> Rows:
 def including(sets: Rows, member: Rows | int) -> Rows:
     """Each set with one more member."""
     members = np.broadcast_to(member, sets.shape[:-1])
-    return np.sort(np.concatenate([sets, members[..., None]], axis=-1), axis=-1)
+    return ordered(np.concatenate([sets, members[..., None]], axis=-1))
 
 
 def with_each(sets: Rows, n: int) -> Rows:

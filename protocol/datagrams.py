@@ -7,8 +7,8 @@ import struct
 from importlib import import_module
 from importlib.util import find_spec
 from typing import NamedTuple
-from zlib import crc32
 
+from .checksum import crc32
 from .frames import HEADER_BYTES
 from .limits import VERSION
 

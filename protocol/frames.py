@@ -2,8 +2,8 @@
 
 import struct
 from dataclasses import dataclass
-from zlib import crc32
 
+from .checksum import crc32
 from .errors import DamageError
 from .limits import VERSION
 

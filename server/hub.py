@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator, Callable
 from ..coding.demands import covering_demand
 from ..protocol.errors import RefusedError
 from ..protocol.frames import FRAME_BYTES, HEADER_BYTES
-from ..protocol.messages import Claim, ClientMessage, Grant, Hello, Probe, Waiting
+from ..protocol.messages import Ack, Claim, ClientMessage, Grant, Hello, Lack, Probe, Waiting
 from ..protocol.report import Status
 from .actions import Dismiss, Encode, Finished, Multicast, Note, Send, Store
 from .encoder import Encoder
@@ -49,6 +49,7 @@ class Hub:
         self._peers: dict[int, Peer] = {}
         self._closed: RefusedError | None = None
         self._timer: asyncio.TimerHandle | None = None
+        self._soon: asyncio.Handle | None = None
         self._tasks: set[asyncio.Task[None]] = set()
         # Two encoders, so that a latecomer's prefetch does not hold up a broadcast.
         self._for_caches = Encoder(library, room.scheme, room.manifest.striping)
@@ -119,9 +120,12 @@ class Hub:
         if isinstance(message, Probe) and self._transmitter:
             self._transmitter.answer_probe(peer.interface, self.now())
             self.room.link.datagram_bytes = self._transmitter.datagram_bytes
-        else:
-            self.room.receive(peer.user, message, self.now())
+            return
+        self.room.receive(peer.user, message, self.now())
+        if not isinstance(message, Ack | Lack):
             self.act()
+        elif not self._soon:  # these come in droves, and one look at K listeners answers them all
+            self._soon = self._loop.call_soon(self.act)
 
     def disconnect(self, peer: Peer) -> None:
         if self._peers.get(peer.user) is peer:
@@ -131,6 +135,7 @@ class Hub:
 
     def act(self) -> None:
         """Do all that the room asks for, and set its next timer."""
+        self._soon = None
         if self._closed:
             return
         for action in self.room.poll(self.now()):

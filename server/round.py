@@ -14,7 +14,7 @@ from .link import Link
 from .recording import Recording
 from .records import RoundRecord
 
-HELD_BYTES = 32 * 2**20  # of encoded stripes, for listeners who lag a little
+HELD_BYTES = 24 * 2**20  # of encoded stripes, for listeners who lag a little
 IN_FLIGHT_BYTES = 24 * 2**20  # sent but not acknowledged, over all listeners
 MAX_WINDOW = 16
 

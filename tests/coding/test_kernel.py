@@ -9,7 +9,7 @@ from codedcache.coding import FullyDemanded, demand_types
 from codedcache.coding.builder import Builder
 from codedcache.coding.kernel import Kernel
 from codedcache.coding.stripes import Striping
-from codedcache.coding.subsets import rank, subsets
+from codedcache.coding.subsets import ordered, rank, subsets
 
 
 @given(
@@ -27,6 +27,20 @@ def test_the_kernel_agrees_with_evaluating_row_by_row(seed, widths):
         kernel.inputs(program, width)[:] = data
         expected = np.concatenate(program.evaluate(list(data.reshape(5, width))))
         assert np.array_equal(kernel.run(program, width), expected)
+
+
+@pytest.mark.parametrize("outputs", [[1, 2, 3], [3], [2, 1], [0, 2], []])
+def test_outputs_come_in_their_order_whether_or_not_they_lie_together(outputs):
+    builder, kernel = Builder(), Kernel()
+    program = builder.finish(builder.input(4)[outputs])
+    kernel.inputs(program, 8)[:] = np.arange(4).repeat(8)
+    assert kernel.run(program, 8).tolist() == np.repeat(outputs, 8).tolist()
+
+
+@pytest.mark.parametrize("size", range(7))
+def test_ordering_agrees_with_sorting(size):
+    sets = np.random.default_rng(size).integers(9, size=(40, 5, size))
+    assert np.array_equal(ordered(sets), np.sort(sets))
 
 
 def test_a_program_computes_nothing_that_its_outputs_do_not_need():

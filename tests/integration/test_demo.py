@@ -37,6 +37,18 @@ async def test_the_demo_takes_a_folder_as_people_bring_it(cluster):
     )
 
 
+async def test_a_large_class_shares_processes_and_the_demo_says_so(cluster):
+    cluster.library(5000, 3000)
+    result = await cluster.run("demo", "library", "--users=33", "-r1", "--rounds=2", "--json")
+    assert result.err.startswith("33 clients share 8 processes.")
+    report = result.json()
+    assert len(report["cache_bytes"]) == 33
+    for round in report["rounds"]:
+        written = [(cluster.folder / entry["path"]).read_bytes() for entry in round["decoded"]]
+        assert written == [cluster.files[file - 1] for file in round["demand"]]
+    assert len(report["rounds"]) == 2
+
+
 async def test_the_demo_replaces_its_own_results_and_no_others(cluster):
     small = "demo", "--files", 2, "--users", 2
     assert (await cluster.run(*small, "--size", "2kB")).status == 0

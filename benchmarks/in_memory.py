@@ -1,0 +1,89 @@
+"""The part of speed.py that needs no network: the kernel, and building programs."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from codedcache.coding import FullyDemanded, Program
+from codedcache.coding.kernel import Kernel
+from codedcache.coding.stripes import Striping
+from codedcache.server import Library
+
+STREAM_BYTES = 256 * 2**20  # far more than a processor's cache
+
+
+def best_seconds(work: Callable[[], object], times: int) -> float:
+    def once() -> float:
+        began = time.perf_counter()
+        work()
+        return time.perf_counter() - began
+
+    return min(once() for _ in range(times))
+
+
+def operands(program: Program) -> int:
+    return sum(stage.operands.size for stage in program.stages)
+
+
+def even_demand(scheme: FullyDemanded) -> list[int]:
+    return [user % scheme.files + 1 for user in range(scheme.users)]
+
+
+def kernel() -> Iterator[str]:
+    """Operand bytes are those of every row that an XOR reads."""
+    a, b, c = (np.full(STREAM_BYTES, n, np.uint8) for n in (1, 2, 3))
+    for system in (4, 6, 1), (6, 12, 2), (10, 30, 1):
+        scheme, engine = FullyDemanded(*system), Kernel()
+        width, demand = Striping.plan(scheme, 10**9).symbol_bytes, even_demand(scheme)
+        baseline = 2 * STREAM_BYTES / best_seconds(lambda: np.bitwise_xor(a, b, out=c), 5)
+        for name, program in (
+            ("encode", scheme.delivery(demand)),
+            ("decode", scheme.decoding(2, demand)),
+        ):
+            engine.inputs(program, width)[:] = 85
+            seconds = best_seconds(partial(engine.run, program, width), 30)
+            speed, file_speed = (n * width / seconds for n in (operands(program), scheme.segments))
+            yield (
+                f"{name} {system}: {speed / 1e9:.1f} GB/s against {baseline / 1e9:.1f}, "
+                f"{speed / baseline:.0%}; {file_speed / 1e6:,.0f} MB of file a second"
+            )
+
+
+def coding_seconds(scheme: FullyDemanded, demand: list[int], library: Library) -> float:
+    """What a round must do beyond moving, hashing and writing bytes, on one core with no sockets.
+
+    That is reading the library and each cache, and the XORs. The library stands in for the caches.
+    """
+    striping, engine = library.manifest(scheme).striping, Kernel()
+    jobs = [(scheme.delivery(demand), scheme.files * scheme.segments)]
+    jobs += [
+        (scheme.decoding(k + 1, demand), scheme.cache_symbols(k + 1)) for k in range(len(demand))
+    ]
+    began = time.perf_counter()
+    for program, read in jobs:
+        for stripe in range(striping.stripes):
+            width, offset = striping.width(stripe), striping.offset(stripe, scheme.segments)
+            library.read(offset, engine.inputs(program, width)[: read * width])
+            engine.run(program, width)
+    return time.perf_counter() - began
+
+
+def building() -> Iterator[str]:
+    for r in 2, 3, 4, 5:
+        scheme = FullyDemanded(8, 16, r)
+        demand = even_demand(scheme)
+        jobs = {
+            "placement": partial(scheme.placement, 2),
+            "delivery": partial(scheme.delivery, demand),
+            "decoding": partial(scheme.decoding, 2, demand),
+        }
+        figures: list[str] = []
+        for name, build in jobs.items():
+            size, seconds = (
+                operands(program := build()) + len(program.outputs),
+                best_seconds(build, 3),
+            )
+            figures.append(f"{name} {seconds * 1e3:.0f} ms, {seconds / size * 1e9:.0f} ns an index")
+        yield f"(8, 16, {r}), {scheme.segments:,} segments: {'; '.join(figures)}"

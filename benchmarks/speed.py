@@ -1,0 +1,199 @@
+"""Every figure of speed and memory, each beside its baseline in the same run. Linux only.
+
+python benchmarks/speed.py [PART ...]
+
+It needs 30 GB in TMPDIR. docs/performance.md gives the method and the figures.
+"""
+
+import asyncio
+import json
+import os
+import shutil
+import sys
+import time
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import bare
+import in_memory
+import psutil
+
+from codedcache.client import Client
+from codedcache.coding import FullyDemanded
+from codedcache.server import Library
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from support.cluster import Cluster, ended
+
+BARE = sys.executable, bare.__file__
+REPEATS = 5
+MOST_SECONDS = 1800
+
+
+@asynccontextmanager
+async def workplace(*sizes: int) -> AsyncGenerator[Cluster]:
+    with TemporaryDirectory() as folder:
+        async with Cluster(Path(folder)) as cluster:
+            (library := cluster.folder / "library").mkdir()
+            for number, size in enumerate(sizes):
+                with (library / f"{number:02}.bin").open("wb") as file:
+                    file.writelines(
+                        os.urandom(min(2**24, size - at)) for at in range(0, size, 2**24)
+                    )
+            yield cluster
+
+
+async def bare_round(cluster: Cluster, users: int, sent: int, kept: int) -> float:
+    server = await cluster.start("serve", ".", sent, users, command=BARE)
+    url = f"ws://127.0.0.1:{int(await server.stdout.readline())}/"
+    paths = [cluster.folder / f"bare-{user}" for user in range(users)]
+    os.sync()
+    for path in paths:
+        await cluster.start("receive", url, path, kept, command=BARE)
+    seconds = float(await asyncio.wait_for(server.stdout.readline(), MOST_SECONDS))
+    server.kill()
+    for path in paths:
+        path.unlink()
+    return seconds
+
+
+async def against_bare(size: int, r: int, demand: list[int]) -> str:
+    """Each client is a new process, so every round pays for building its programs."""
+    ours, theirs, users = list[float](), list[float](), range(1, len(demand) + 1)
+    async with workplace(*[size] * 4) as cluster:
+        await cluster.serve("--users", len(demand), "-r", r)
+        for client in [await cluster.client(k, "--user", k, "--prefetch-only") for k in users]:
+            (await ended(client, MOST_SECONDS)).json()
+        for turn in range(REPEATS):
+            os.sync()
+            wants = [(file + turn) % 4 + 1 for file in demand]
+            for client in [await cluster.client(k, "--want", wants[k - 1]) for k in users]:
+                (await ended(client, MOST_SECONDS)).json()
+            shutil.rmtree(cluster.folder / "out")
+            report = (await cluster.status()).rounds[-1]
+            ours.append(report.seconds)
+            theirs.append(await bare_round(cluster, len(demand), report.broadcast_bytes, size))
+        scheme, library = FullyDemanded(4, len(demand), r), Library(cluster.folder / "library")
+        coding = in_memory.coding_seconds(scheme, demand, library) / len(os.sched_getaffinity(0))
+    return f"{_ratio(ours, theirs)}; reading and XORs alone keep all cores busy for {coding:.2f} s"
+
+
+def _ratio(ours: list[float], theirs: list[float]) -> str:
+    each = [a / b for a, b in zip(ours, theirs, strict=True)]
+    return (
+        f"{median(ours):.2f} s against {median(theirs):.2f} s, {median(ours) / median(theirs):.2f} "
+        f"times ({min(each):.2f} to {max(each):.2f})"
+    )
+
+
+async def loopback() -> AsyncIterator[str]:
+    yield f"(4, 6, 2), 256 MB: {await against_bare(256_000_000, 2, [1, 1, 1, 2, 3, 4])}"
+
+
+async def a_class() -> AsyncIterator[str]:
+    yield f"(4, 30, 2), 1 MB: {await against_bare(1_000_000, 2, [k % 4 + 1 for k in range(30)])}"
+
+
+async def prefetch() -> AsyncIterator[str]:
+    ours, theirs = list[float](), list[float]()
+    async with workplace(*[256_000_000] * 4) as cluster:
+        await cluster.serve("--users=6", "-r2")
+        plain = await cluster.start("serve", "cache", 0, 1, command=BARE)
+        url = f"http://127.0.0.1:{int(await plain.stdout.readline())}/codedcache-cache.bin"
+        for _ in range(REPEATS):
+            (cluster.folder / "cache/codedcache-cache.bin").unlink(missing_ok=True)
+            (cluster.folder / "cache/codedcache-cache.crc").unlink(missing_ok=True)
+            os.sync()
+            async with Client(cluster.url, cluster.folder / "cache") as client:
+                began = time.perf_counter()
+                size = await client.prefetch()
+                ours.append(time.perf_counter() - began)
+            os.sync()
+            theirs.append(await bare.download(url, str(cluster.folder / "copy")))
+            (cluster.folder / "copy").unlink()
+    yield f"(4, 6, 2), a cache of {size / 1e6:.0f} MB: {_ratio(ours, theirs)}"
+
+
+async def demo(cluster: Cluster, *options: object) -> tuple[Any, str, dict[str, float]]:
+    """Its report, a line on time and memory, and the highest peak in MB of each kind of process."""
+    began, peaks, total = time.perf_counter(), dict[str, float](), 0.0
+    os.sync()
+    process = await cluster.start("demo", "library", "--json", *options)
+    result = asyncio.create_task(ended(process, MOST_SECONDS))
+    while not (await asyncio.wait([result], timeout=0.25))[0]:
+        with suppress(psutil.Error, OSError, ValueError, IndexError):
+            family = [parent := psutil.Process(process.pid), *parent.children()]
+            total = max(total, sum(one.memory_info().rss for one in family) / 1e6)
+            for one in family:
+                kind = one.cmdline()[one.cmdline().index("codedcache.cli") + 1]
+                # The kernel's own high-water mark. It counts mapped libraries, so it errs upwards.
+                peak = Path(f"/proc/{one.pid}/status").read_text().split("VmHWM:")[1].split()[0]
+                peaks[kind] = max(peaks.get(kind, 0), int(peak) * 1024 / 1e6)
+    report = json.loads(result.result().out or sys.exit(result.result().err))
+    memory = ", ".join(f"{kind} {peak:.0f}" for kind, peak in (peaks | {"together": total}).items())
+    seconds = report["rounds"][0]["seconds"]
+    line = f"round {seconds:.2f} s, in all {time.perf_counter() - began:.1f} s; MB: {memory}"
+    return report, line, peaks
+
+
+async def link() -> AsyncIterator[str]:
+    for megabits in 1, 20, 200:
+        async with workplace(*[megabits * 1_000_000] * 4) as cluster:
+            [round] = (await demo(cluster, f"--link={megabits}Mbit"))[0]["rounds"]
+        took, ideal = round["seconds"], round["broadcast_bytes"] * 8 / (megabits * 1e6)
+        yield f"{megabits} Mbit/s: {took:.3f} s against {ideal:.3f}, {took / ideal - 1:+.1%}"
+
+
+async def growth() -> AsyncIterator[str]:
+    runs: list[tuple[float, float, dict[str, float]]] = []
+    for size in 100_000_000, 1_000_000_000:
+        async with workplace(*[size] * 4) as cluster:
+            report, line, peaks = await demo(cluster)
+            shutil.rmtree(cluster.folder / "out")
+            bare_seconds = await bare_round(cluster, 6, size, size)
+        runs.append((report["rounds"][0]["seconds"], bare_seconds, peaks))
+        yield f"{size / 1e6:.0f} MB files: {line}; bare websockets {bare_seconds:.2f} s"
+    (small, bare_small, low), (large, bare_large, high) = runs
+    memory = max(high[kind] / low[kind] for kind in low)
+    yield (
+        f"ten times larger: {large / small:.1f} times the time ({bare_large / bare_small:.1f} for "
+        f"bare websockets), and at most {memory:.2f} times the memory"
+    )
+
+
+async def many_users() -> AsyncIterator[str]:
+    for N, K, r in (10, 100, 1), (4, 200, 0), (4, 200, 1):
+        async with workplace(*[1_000_000] * N) as cluster:
+            yield f"({N}, {K}, {r}), 1 MB: {(await demo(cluster, '--users', K, '-r', r))[1]}"
+
+
+PARTS: dict[str, Callable[[], Iterator[str] | AsyncIterator[str]]] = {
+    "kernel": in_memory.kernel,
+    "building": in_memory.building,
+    "loopback": loopback,
+    "prefetch": prefetch,
+    "class": a_class,
+    "link": link,
+    "growth": growth,
+    "users": many_users,
+}
+
+
+async def main(names: list[str]) -> None:
+    if unknown := set(names) - PARTS.keys():
+        sys.exit(f"there is no part {min(unknown)!r}: choose from {', '.join(PARTS)}")
+    for name in names or PARTS:
+        print(name, flush=True)
+        if isinstance(lines := PARTS[name](), Iterator):
+            print(*(f"  {line}" for line in lines), sep="\n", flush=True)
+        else:
+            async for line in lines:
+                print(f"  {line}", flush=True)
+
+
+if __name__ == "__main__":
+    asyncio.run(main(sys.argv[1:]))

@@ -1,0 +1,8 @@
+"""CRC-32, with the values of zlib's and at four times its speed."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # zlib-ng's own types are incomplete
+    from zlib import crc32 as crc32
+else:
+    from zlib_ng.zlib_ng import crc32 as crc32
