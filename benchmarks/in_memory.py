@@ -37,13 +37,14 @@ def kernel() -> Iterator[str]:
     for system in (4, 6, 1), (6, 12, 2), (10, 30, 1):
         scheme, engine = FullyDemanded(*system), Kernel()
         width, demand = Striping.plan(scheme, 10**9).symbol_bytes, even_demand(scheme)
-        baseline = 2 * STREAM_BYTES / best_seconds(lambda: np.bitwise_xor(a, b, out=c), 5)
-        for name, program in (
-            ("encode", scheme.delivery(demand)),
-            ("decode", scheme.decoding(2, demand)),
-        ):
+        programs = {"encode": scheme.delivery(demand), "decode": scheme.decoding(2, demand)}
+        for name, program in programs.items():
             engine.inputs(program, width)[:] = 85
-            seconds = best_seconds(partial(engine.run, program, width), 30)
+            stream, run = partial(np.bitwise_xor, a, b, out=c), partial(engine.run, program, width)
+            # In turns, so that both meet the machine in the same moods.
+            turns = [(best_seconds(stream, 1), best_seconds(run, 20)) for _ in range(20)]
+            streaming, seconds = np.min(turns, axis=0)
+            baseline = 2 * STREAM_BYTES / streaming
             speed, file_speed = (n * width / seconds for n in (operands(program), scheme.segments))
             yield (
                 f"{name} {system}: {speed / 1e9:.1f} GB/s against {baseline / 1e9:.1f}, "
@@ -81,9 +82,7 @@ def building() -> Iterator[str]:
         }
         figures: list[str] = []
         for name, build in jobs.items():
-            size, seconds = (
-                operands(program := build()) + len(program.outputs),
-                best_seconds(build, 3),
-            )
+            program, seconds = build(), best_seconds(build, 5)
+            size = operands(program) + len(program.outputs)
             figures.append(f"{name} {seconds * 1e3:.0f} ms, {seconds / size * 1e9:.0f} ns an index")
         yield f"(8, 16, {r}), {scheme.segments:,} segments: {'; '.join(figures)}"

@@ -86,6 +86,7 @@ class Remote:
                 open_timeout=SILENCE_SECONDS,
                 close_timeout=0.5,
                 max_size=MAX_MESSAGE_BYTES,
+                max_queue=4,  # what cannot be decoded yet may as well wait in the socket
             )
         return Stream(socket, self.url)
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .program import Program
+from .program import Program, Rows
 
 Bytes = NDArray[np.uint8]
 
@@ -28,22 +28,29 @@ class Kernel:
     def run(self, program: Program, width: int) -> Bytes:
         """The output rows, as one flat array."""
         rows = self._rows.table(program.rows, width)
-        step = max(1, BLOCK_BYTES // width)
         for place, stage in program.placed_stages():
-            # `take` copies its output if that overlaps its source, or if it must check bounds.
-            earlier, stage_rows = rows[: place.start], rows[place]
-            for start in range(0, len(stage_rows), step):
-                made = stage_rows[start : start + step]
-                first, *others = stage.columns[:, start : start + step]
-                block = self._block.table(len(made), width)
-                earlier.take(first, axis=0, out=made, mode="clip")
-                for column in others:
-                    earlier.take(column, axis=0, out=block, mode="clip")
-                    np.bitwise_xor(made, block, out=made)
+            self._xor(rows[: place.start], stage.columns, rows[place])
         if program.output_run:
             return rows[program.output_run].ravel()
         result = self._result.table(len(program.outputs), width)
         return rows.take(program.outputs, axis=0, out=result, mode="clip").ravel()
+
+    def _xor(self, earlier: Bytes, columns: Rows, into: Bytes) -> None:
+        # `take` copies its output if that overlaps its source, or if it must check bounds.
+        (arity, count), width = columns.shape, into.shape[1]
+        if arity > 4 and columns.size * width <= 4 * BLOCK_BYTES:  # a few long sums, in two calls
+            block = self._block.table(columns.size, width).reshape(arity, count, width)
+            np.bitwise_xor.reduce(earlier.take(columns, axis=0, out=block, mode="clip"), out=into)
+            return
+        step = max(1, BLOCK_BYTES // width)
+        for start in range(0, count, step):
+            made = into[start : start + step]
+            first, *others = columns[:, start : start + step]
+            block = self._block.table(len(made), width)
+            earlier.take(first, axis=0, out=made, mode="clip")
+            for column in others:
+                earlier.take(column, axis=0, out=block, mode="clip")
+                np.bitwise_xor(made, block, out=made)
 
 
 class _Buffer:

@@ -69,9 +69,7 @@ class SeatStatus(Model):
     state: SeatState
     nickname: str
     connected: bool
-    inherited: bool = (
-        False  # its owner has not been back since a restart, so a newcomer may take it
-    )
+    inherited: bool = False  # its owner has been away since a restart, so a newcomer may take it
     file: int | None = None  # that it waits for or is receiving
     progress: float  # of its prefetch or its file, from 0 to 1
 

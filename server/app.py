@@ -20,9 +20,8 @@ from .doorway import Doorway
 from .guard import Guard, refusal_response
 from .lesson import Lesson
 
-ONCE = {
-    "Connection": "close"
-}  # a seat's next download ends this connection, so it has no other use
+# A seat's next download ends this connection, so it has no other use.
+ONCE = {"Connection": "close"}
 
 routes = APIRouter(prefix=API)
 
@@ -62,11 +61,8 @@ async def prefetch(
     hub.room.check_fingerprint(fingerprint)
     stripes = range(hub.room.manifest.striping.stripes)[start:stop]
     doorway.seat(request.client, seat.user, "download")
-    return StreamingResponse(
-        hub.prefetch(seat, stripes),
-        media_type="application/octet-stream",
-        headers=ONCE,
-    )
+    frames = hub.prefetch(seat, stripes)
+    return StreamingResponse(frames, media_type="application/octet-stream", headers=ONCE)
 
 
 @routes.get("/program")

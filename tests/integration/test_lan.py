@@ -40,16 +40,9 @@ async def test_a_loopback_demo_stays_on_loopback(cluster):
     with Lan(clients=0) as lan:
         lan.server.run("ip route add default dev eth0")
         before = lan.server.sent_bytes()
-        options = (
-            "--transport=multicast",
-            "--group=239.1.2.3:9999",
-            "--files=2",
-            "--users=3",
-            "--json",
-        )
-        [round] = (await cluster.run("demo", *options, command=lan.server.codedcache)).json()[
-            "rounds"
-        ]
+        options = "--transport=multicast", "--group=239.1.2.3:9999", "--files=2", "--users=3"
+        result = await cluster.run("demo", "--json", *options, command=lan.server.codedcache)
+        [round] = result.json()["rounds"]
         assert lan.server.sent_bytes() == before
     assert round["multicast"] == [1, 2, 3]
     assert round["wire_bytes"] - 1.02 * round["repair_bytes"] < 1.03 * round["broadcast_bytes"]
