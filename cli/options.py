@@ -61,10 +61,14 @@ Csv = Annotated[Path | None, option("--csv", "FILE", "Also write the results as 
 Host = Annotated[str, option("--host", "HOST", "0.0.0.0 lets other machines in.", NETWORK)]
 Port = Annotated[int, option("--port", "PORT", "0 takes a free one.", NETWORK)]
 Link = Annotated[
-    str | None, option("--link", "RATE", "Pace the broadcast, such as 20Mbit.", NETWORK)
+    str | None,
+    option("--link", "RATE", "Pace the broadcast. Multicast: 100Mbit if not given.", NETWORK),
 ]
 Transport = Annotated[str, option("--transport", "HOW", "websocket or multicast.", NETWORK)]
-Group = Annotated[str | None, option("--group", "ADDRESS:PORT", "For multicast.", NETWORK)]
+Group = Annotated[
+    str | None,
+    option("--group", "ADDRESS:PORT", "For multicast: 239.255.67.67:8067 if not given.", NETWORK),
+]
 JoinCode = Annotated[
     str | None, option("--join-code", "CODE", "What a client needs to take a seat.", NETWORK)
 ]

@@ -34,9 +34,8 @@ def show_comparison(reports: list[Report]) -> None:
     first, rounds = reports[0], len(reports[0].rounds)
     demand = f"demand {','.join(map(str, first.rounds[0].demand))}"
     what = demand if rounds == 1 else f"the mean of {rounds} rounds"
-    paragraph(
-        f"N = {first.files} files, K = {first.users} users, M = {first.memory}, {what}", "bold"
-    )
+    system = f"N = {first.files} files, K = {first.users} users, M = {first.memory}"
+    paragraph(f"{system}, {what}{_on_link(first)}", "bold")
 
     def row(report: Report) -> tuple[Fraction, list[str]]:
         rate = sum((Fraction(round.rate) for round in report.rounds), Fraction(0)) / rounds
@@ -85,9 +84,13 @@ def show_round(report: Report, round: RoundReport) -> None:
             f"Nobody asked for {left_out}, so {round.note}. "
             f"That is {round.extra_rate} of a file ({cost}) within R."
         )
-    link = f" on a {size_text(report.link, 'bit/s')} link" if report.link else ""
-    took = f"took {round.seconds:.2f} s{link}" if round.finished else "is not finished"
+    took = f"took {round.seconds:.2f} s{_on_link(report)}" if round.finished else "is not finished"
     paragraph(f"Round {round.number} {took}. {_how_it_went(report, round)}")
+
+
+def _on_link(report: Report) -> str:
+    kind = "multicast link" if report.transport == "multicast" else "link"
+    return f" on a {size_text(report.link, 'bit/s')} {kind}" if report.link else ""
 
 
 def _how_it_went(report: Report, round: RoundReport) -> str:
@@ -98,7 +101,12 @@ def _how_it_went(report: Report, round: RoundReport) -> str:
             "shared link would: see --transport multicast."
         )
     if copied:
-        return f"Multicast did not reach {name_users(copied)}, so a websocket carried a copy."
+        return (
+            f"Multicast did not reach {name_users(copied)}, so a websocket carried a copy. That is "
+            "usual for browsers and Wi-Fi. Elsewhere, check the firewall or try another --group."
+        )
+    if round.repair_bytes:
+        return "Multicast carried the symbols to all users together, and repair what some missed."
     return "Multicast carried each symbol once, to all users together."
 
 

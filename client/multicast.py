@@ -1,6 +1,7 @@
 """Listening to the server's multicast group, beside the websocket."""
 
 import asyncio
+import logging
 import socket
 import sys
 from collections.abc import AsyncGenerator, Awaitable, Callable
@@ -11,6 +12,8 @@ from ..protocol.errors import DamageError
 from ..protocol.messages import Cast, Channel, Probe, Waiting
 from .assembler import Assembler
 from .remote import Stream
+
+log = logging.getLogger("codedcache.client")
 
 PROBES, PROBE_SECONDS = 40, 0.025
 LONGEST_PAUSE = 0.02
@@ -35,7 +38,8 @@ class Receiver:
         """None if no multicast gets through."""
         try:
             receiver = cls(channel, stream)
-        except OSError:
+        except OSError as error:
+            log.warning("Cannot listen to %s:%d (%s).", channel.group, channel.port, error.strerror)
             return None
         heard = False
         try:

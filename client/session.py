@@ -156,10 +156,15 @@ class Session:
         return message
 
     def _advance(self, what: str, symbols: int) -> transfers.Advance:
-        striping = self.grant.manifest.striping
+        striping, done = self.grant.manifest.striping, 0
 
-        def advance(stripes: int) -> None:
-            self._on_life()
-            self._progress(what, striping.offset(stripes, symbols), striping.total(symbols))
+        def advance(stripes: float) -> None:
+            nonlocal done
+            whole, share = int(stripes), stripes % 1
+            if not share:  # until its stripe is stored, a frame may yet prove damaged
+                self._on_life()
+            part = int(share * symbols * striping.width(whole))
+            done = max(done, striping.offset(whole, symbols) + part)
+            self._progress(what, done, striping.total(symbols))
 
         return advance

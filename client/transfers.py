@@ -16,7 +16,7 @@ from .decoder import Decoder
 from .download import Download
 from .remote import Remote, Stream
 
-Advance = Callable[[int], None]  # called with the number of stripes that are now complete
+Advance = Callable[[float], None]  # takes the stripes that are complete, with any share of the next
 
 
 class _Pipeline:
@@ -110,13 +110,15 @@ async def receive_broadcast(
     async with _Pipeline(advance) as pipeline:
         for stripe in range(download.stripe, striping.stripes):
             frames: list[bytes] = []
-            lacking = start.symbols * striping.width(stripe)
+            lacking = size = start.symbols * striping.width(stripe)
             while lacking > 0 or not frames:
                 if len(frame := await next_frame()) < HEADER_BYTES + min(1, lacking):
                     raise DamageError("a frame came empty")
                 frames.append(frame)
                 lacking -= len(frame) - HEADER_BYTES
                 received += 1
+                if lacking > 0:
+                    advance(stripe + 1 - lacking / size)
                 if received % (start.window // 2) == 0:
                     await stream.send(Ack(frames=received))
             await pipeline.submit(decode, frames)

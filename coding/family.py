@@ -73,7 +73,7 @@ class Family(Scheme):
         if not cls.applies(files, users):
             raise InputError(
                 f"{files} files are too many for {users} users, as {cls.name} needs a user for "
-                f"each file: use at least {files} users, at most {users} files, or --scheme yma"
+                f"each file: use at least {files} users, at most {users} files, or the scheme yma"
             )
 
     def _rate(self, d: Rows) -> Fraction:

@@ -64,7 +64,6 @@ class Round:
         self.broadcast = Broadcast(
             self._striping.stripes, capacity, link, self.caster, record.stripes_sent
         )
-
         self.recording = Recording(self._symbols * self._striping.stripes)
         self._frame_bytes = link.frame_bytes
 
@@ -99,7 +98,10 @@ class Round:
 
     def progress(self, user: int) -> float:
         listener = self.broadcast.listeners.get(user)
-        return listener.position.stripe / self._striping.stripes if listener else 0
+        if listener is None:
+            return 0
+        sent = self._symbols_before(listener.position) / max(1, self._symbols)
+        return max(sent, listener.position.stripe) / self._striping.stripes
 
     def poll(self, now: float) -> Iterator[Action]:
         report, broadcast = self.report, self.broadcast
@@ -126,11 +128,12 @@ class Round:
         elif (needed := broadcast.to_encode(unheard)) is not None:
             yield Encode(report.number, report.demand, needed)
 
-    def _note(self, now: float) -> None:
-        def symbols(at: Position) -> int:
-            within = at.frame and at.frame * self._frame_bytes // self._striping.width(at.stripe)
-            return at.stripe * self._symbols + within
+    def _symbols_before(self, at: Position) -> int:
+        within = at.frame and at.frame * self._frame_bytes // self._striping.width(at.stripe)
+        return at.stripe * self._symbols + within
 
+    def _note(self, now: float) -> None:
+        symbols = self._symbols_before
         received = {user: symbols(one.position) for user, one in self.broadcast.listeners.items()}
         verified = [entry.user for entry in self.report.decoded if entry.verified]
         self.recording.note(now - self._started, symbols(self.broadcast.head), received, verified)

@@ -50,7 +50,8 @@ class Settings:
             raise InputError(
                 f"there is no transport {self.transport!r}: choose websocket or multicast"
             )
-        self.channel(server=0)
+        if self.channel(server=0) is None and self.group != Settings.group:
+            raise InputError(f"the group {self.group} is for multicast: add --transport multicast")
         if self.link is not None and not self.link > 0:
             raise InputError(f"a link cannot carry {self.link} bits a second: give a rate above 0")
         if self.deadline is not None and not 0 <= self.deadline <= MAX_DEADLINE:

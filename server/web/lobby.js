@@ -24,13 +24,14 @@ export function showLobby(page) {
   const present = JSON.stringify([seats, page.status.fingerprint]);
   if (present === drawn) return;
   drawn = present;
-  const asked = seats.filter((seat) => seat.state === "waiting").map((seat) => seat.file);
+  const files = (state) => seats.filter((seat) => seat.state === state).map((seat) => seat.file);
+  const asked = files("waiting"), underWay = asked.length ? [] : files("receiving");
   const file = ({ name }, i) => {
-    const times = asked.filter((one) => one === i + 1).length;
-    return h(`li.${times ? "" : "unwanted"}`, h("span.letter", letter(i + 1)), h("bdi.clip", name), h(times ? "b" : "small", times ? `× ${times}` : "nobody"));
+    const times = [...asked, ...underWay].filter((one) => one === i + 1).length;
+    return h(`li.${times || underWay.length ? "" : "unwanted"}`, h("span.letter", letter(i + 1)), h("bdi.clip", name), h(times ? "b" : "small", times ? `× ${times}` : underWay.length ? "" : "nobody"));
   };
   fill($("library"), library.slice(0, 26).map(file), library.length > 26 && h("li", `and ${library.length - 26} more`));
-  write($("forecast"), forecast(page.status, asked));
+  write($("forecast"), underWay.length ? "The broadcast of these files is under way." : forecast(page.status, asked));
   write($("awaited"), asked.length ? `Waiting for ${users(awaited)}` : `${seats.filter((seat) => seat.state !== "empty").length} of ${seats.length} seats taken`);
   $("seats").classList.toggle("crowded", seats.length > CROWD);
   fill($("seats"), seats.map((seat) => card(page, seat)));

@@ -19,7 +19,8 @@ export async function showResults({ status, round, rounds }) {
   drawn = present;
   fill($("measured"), round ? [theorem(status, round), costs(status, round)] : h("p", "No round has run under this scheme yet."));
   const [curves, { reports }] = await Promise.all([ask("page/curves"), ask("api/v1/rounds.json")]);
-  fill($("plot"), plot(status, curves, reports));
+  const earlier = reports.length > 1 && h("small", `The curves are for K = ${status.users}. Hollow points ran under earlier settings.`);
+  fill($("plot"), plot(status, curves, reports), earlier);
 }
 
 function theorem({ memory, padded_file_bytes: F, cache_bytes }, round) {
@@ -49,26 +50,34 @@ function costs({ memory, files, padded_file_bytes: F }, round) {
   return [h("h2", "Delivering these files"), bars.map(bar), h("small", `Uncoded delivery has caches of the same size. ${apart}`)];
 }
 
+/** One point for all rounds that fall on one place. The last report is the present scheme's. */
+function places(reports) {
+  const points = new Map();
+  for (const report of reports) {
+    for (const round of report.rounds.filter((one) => one.finished)) {
+      const place = `${report.memory} ${round.rate}`;
+      const titles = [...(points.get(place)?.titles ?? []), `${report.scheme}, K = ${report.users}, round ${round.number}: M = ${report.memory}, R = ${round.rate}`];
+      const label = titles.length > 1 ? `×${titles.length}` : round.number;
+      points.set(place, { M: value(report.memory), R: round.broadcast_bytes / report.padded_file_bytes, label, titles, earlier: report !== reports.at(-1) });
+    }
+  }
+  return [...points.values()];
+}
+
 function plot(status, curves, reports) {
-  const rounds = reports.flatMap((report) => report.rounds.filter((round) => round.finished).map((round) => ({ report, round })));
-  const points = rounds.map(({ report, round }, i) => ({
-    M: value(report.memory),
-    R: round.broadcast_bytes / report.padded_file_bytes,
-    text: i + 1,
-    title: `${report.scheme}, K = ${report.users}, round ${round.number}: M = ${report.memory}, R = ${round.rate}`,
-  }));
+  const points = places(reports);
   const top = Math.max(Math.min(status.files, status.users), ...points.map((point) => Math.ceil(point.R)));
   const x = (M) => PLOT.left + (M / status.files) * (PLOT.width - PLOT.left - PLOT.right);
   const y = (R) => PLOT.height - PLOT.bottom - (R / top) * (PLOT.height - PLOT.top - PLOT.bottom);
   const ticks = (end) => Array.from({ length: end + 1 }, (_, n) => n).filter((n) => n % Math.ceil(end / 8) === 0);
   const text = (content, at, anchor = "middle") => h("svg:text", at, { "text-anchor": anchor, "dominant-baseline": "central" }, content);
-  const line = (name, places) => {
+  const line = (name, corners) => {
     const [stroke, dashes] = STYLES[name];
-    return h("svg:polyline", { points: places.join(" "), fill: "none", stroke, "stroke-dasharray": dashes || null, "stroke-width": name === status.scheme ? 4 : 2 });
+    return h("svg:polyline", { points: corners.join(" "), fill: "none", stroke, "stroke-dasharray": dashes || null, "stroke-width": name === status.scheme ? 4 : 2 });
   };
   return h(
     "svg:svg",
-    { viewBox: `0 0 ${PLOT.width} ${PLOT.height}`, role: "img", "aria-label": `Memory against rate, with ${points.length} rounds` },
+    { viewBox: `0 0 ${PLOT.width} ${PLOT.height}`, role: "img", "aria-label": `Memory against rate, with ${points.length} measured points` },
     ticks(status.files).map((M) => [h("svg:line.grid", { x1: x(M), x2: x(M), y1: y(0), y2: y(top) }), text(M, { x: x(M), y: y(0) + 18 })]),
     ticks(top).map((R) => [h("svg:line.grid", { x1: x(0), x2: x(status.files), y1: y(R), y2: y(R) }), text(R, { x: x(0) - 16, y: y(R) })]),
     text("Cache size M, in files", { x: x(status.files / 2), y: PLOT.height - 14 }),
@@ -78,6 +87,6 @@ function plot(status, curves, reports) {
       line(name, [[460, 40 + 26 * i], [510, 40 + 26 * i]]),
       text(name, { x: 520, y: 40 + 26 * i }, "start"),
     ]),
-    points.map(({ M, R, text: number, title }) => h("svg:g.point", h("svg:title", title), h("svg:circle", { cx: x(M), cy: y(R), r: 12 }), text(number, { x: x(M), y: y(R) }))),
+    points.map(({ M, R, label, titles, earlier }) => h(`svg:g.point.${earlier ? "earlier" : ""}`, h("svg:title", titles.join("\n")), h("svg:circle", { cx: x(M), cy: y(R), r: 14 }), text(label, { x: x(M), y: y(R) }))),
   );
 }

@@ -54,6 +54,8 @@ function begin(download) {
   write($("verdict"), "Receiving the broadcast…");
   $("verdict").className = "";
   $("spread").hidden = true;
+  $("deaf").hidden = !client.grant.multicast;
+  $("picture").hidden = !download.file.size;
   const counts = WAYS.map((_, kind) => download.origins.filter((one) => one === kind).length);
   const line = (n, kind) => n > 0 && h("li", origin(kind, `${count(n)} of ${count(download.origins.length)} segments ${WAYS[kind]}`));
   fill($("origins"), counts.map(line));

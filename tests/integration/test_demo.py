@@ -97,6 +97,7 @@ def is_running(process):
         ("dance", "dance"),
         ("demo --transport radio", "choose websocket or multicast"),
         ("serve --group 127.0.0.1:9", "is not a multicast group"),
+        ("demo --group 239.1.1.1", "add --transport multicast"),
         ("demo --rounds 3 --draw normal", "choose covering, uniform, zipf"),
         ("demo --demand 1,1,1,2,3,4 --draw zipf", "give only one"),
         ("demo --csv nowhere/r.csv", "cannot write 'nowhere/r.csv'"),

@@ -62,7 +62,7 @@ async def test_browsers_and_python_share_a_round_through_a_reload(cluster, room)
     await expect(teacher.locator("#seats")).to_contain_text(MARKUP)
     python = [await cluster.client(name, "--want=b.bin", "--join-code=K7M2QP") for name in "xy"]
 
-    await cluster.status(until=lambda status: status.rounds and status.seats[0].progress > 0)
+    await cluster.status(until=lambda status: status.rounds and status.seats[0].progress > 0.4)
     await ada.reload()
     assert [await saved(ada), await saved(eve)] == [cluster.files[0], page]
     for client in python:
@@ -117,6 +117,8 @@ async def test_one_person_runs_a_round_and_takes_it_apart(cluster, room):
     await expect(teacher.locator("#inside .lit")).to_have_count(len(terms))
     await expect(teacher.locator("#broadcast .lit")).to_have_count(sum(row >= 204 for row in terms))
 
+    await teacher.set_viewport_size({"width": 1280, "height": 720})
+    assert await teacher.locator(".scroll").evaluate("box => box.scrollWidth == box.clientWidth")
     await teacher.set_viewport_size(PHONE)
     for view in "Lobby", "Round", "Inside", "Results":
         await press(teacher, view)
@@ -137,7 +139,8 @@ async def test_one_person_runs_a_round_and_takes_it_apart(cluster, room):
     await cluster.status(until=lambda status: status.rounds[0].finished)
     await expect(teacher.locator("#receivers .cells")).to_have_count(3)
     await press(teacher, "Results")
-    await expect(teacher.locator("#plot .point")).to_have_count(2)
+    await expect(teacher.locator("#plot .point text")).to_have_text(["1", "1"])
+    await expect(teacher.locator("#plot .earlier")).to_contain_text("fully-demanded, K = 6")
     async with teacher.expect_download() as download:
         await teacher.get_by_role("link", name="CSV").click()
     rows = Path(await (await download.value).path()).read_text().splitlines()

@@ -102,6 +102,26 @@ async def test_the_python_classes_run_a_round(tmp_path, sizes, r):
     assert ("b.bin", F, F) in seen
 
 
+async def test_progress_moves_within_a_stripe_at_both_ends(tmp_path):
+    write_library(tmp_path / "library", [100_000, 100_000])
+    library, own, seen = Library(tmp_path / "library"), [], []
+
+    def note(what, done, total):
+        own.append(done / total)
+        seen.append(server.status().seats[0].progress)
+
+    settings = Settings(port=0, link=2e6, deadline=0)
+    async with (
+        Server(library, FullyDemanded(2, 2, 0), settings) as server,
+        Client(server.url, tmp_path / "cache", tmp_path / "out", progress=note) as client,
+    ):
+        await client.prefetch()
+        own.clear()
+        await client.fetch(1)
+    assert own == [0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1]
+    assert any(0 < share < 1 for share in seen)
+
+
 async def test_a_mistyped_file_does_not_keep_a_seat(cluster):
     cluster.library(10)
     await cluster.serve("--users", 1)
