@@ -97,13 +97,14 @@ def _curves(axes: Axes, system: System) -> None:
 
 
 def _bounds(axes: Axes, system: System) -> None:
-    outer, inner = curves(system)[-1].line, inner_bound(system)
+    drawn = curves(system)
+    outer, inner = drawn[-1].line, inner_bound(system)
     _impossible(axes, outer, "Outer bound: all below is impossible", "--")
     _plot(
         axes, inner, "o-", color="#0072B2", label="Inner bound: achievable", clip_on=False, zorder=2
     )
-    cited = [p for one in curves(system) if one.kind == "cited" for p in one.points if p in inner]
-    runs = [p for one in curves(system) if one.kind == "runs" for p in one.points]
+    cited = [p for one in drawn if one.kind == "cited" for p in one.points if p in inner]
+    runs = [p for one in drawn if one.kind == "runs" for p in one.points]
     if cited := [point for point in cited if point not in runs]:
         _plot(axes, cited, "o", color="#0072B2", markerfacecolor="white", label="Only cited")
     least = rate_at(outer, KUMAR[0])

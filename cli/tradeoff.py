@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from ..coding.envelope import Point
 from ..coding.errors import InputError
-from ..coding.popularity import uniform_coverage, zipf_coverage
+from ..coding.popularity import check_exponent, uniform_coverage, zipf_coverage
 from ..coding.tradeoff import Curve, Inequality, System, curves, inner_bound
 from ..protocol.export import csv_text
 from ..protocol.report import Comparison, Report
@@ -62,7 +62,7 @@ class Tradeoff:
         points = {system: _measured(system, reports) for system in self.systems}
         if reports and not any(points.values()):
             say("No measured round has this N, K and kind of demand, so none is shown.", err)
-        results = [self._json(system, points[system]) for system in self.systems]
+        check_exponent(self.zipf)
         if plot:
             from .plots import draw
 
@@ -70,6 +70,7 @@ class Tradeoff:
         if csv:
             write_file(csv, csv_text(_csv_rows(points)).encode())
         if as_json:
+            results = [self._json(system, points[system]) for system in self.systems]
             print(json.dumps({**results[0], "systems": results} if results[1:] else results[0]))
             return
         for system in self.systems:

@@ -2,7 +2,6 @@
 
 from collections import deque
 from dataclasses import dataclass, field
-from itertools import islice
 
 from ..protocol import datagrams
 from ..protocol.datagrams import Place
@@ -42,7 +41,9 @@ class Assembler:
 
     @property
     def has_frame(self) -> bool:
-        return any(isinstance(due, bytes) or self._block(due).whole for due in islice(self._due, 1))
+        if not self._due:
+            return False
+        return isinstance(due := self._due[0], bytes) or self._block(due).whole
 
     def datagram(self, data: bytes, now: float) -> None:
         if (datagram := datagrams.unpack(self._server, data)) is None:

@@ -112,19 +112,22 @@ class Anatomy:
 
     def content(self, known: int) -> list[int]:
         """The library's segments whose XOR a known symbol is."""
-        sent = known >= self.cache_symbols
-        return (self.placement, self.delivery)[sent].output(known - sent * self.cache_symbols)
+        trace, i = self._source(known)
+        return trace.output(i)
 
     def name(self, known: int) -> Name:
         """A segment that was cached or sent as it is keeps its own name."""
-        sent = known >= self.cache_symbols
-        program, i = (
-            (self.placement, self.delivery)[sent].program,
-            known - sent * self.cache_symbols,
-        )
+        trace, i = self._source(known)
+        program, sent = trace.program, known >= self.cache_symbols
         if program.outputs[i] < program.inputs and not (sent and self._names_plain_symbols):
             return self.notation.segment(int(program.outputs[i]))
         return self._namers[sent](i)
+
+    def _source(self, known: int) -> tuple[Trace, int]:
+        """The program that makes a known symbol, and which of its outputs that is."""
+        if known < self.cache_symbols:
+            return self.placement, known
+        return self.delivery, known - self.cache_symbols
 
     @cached_property
     def _names_plain_symbols(self) -> bool:

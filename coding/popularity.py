@@ -12,10 +12,14 @@ DRAWS = "covering", "uniform", "zipf"
 MAX_EXPONENT = 20
 
 
-def zipf_weights(files: int, exponent: float) -> list[float]:
-    """File n is requested in proportion to 1/n^exponent."""
+def check_exponent(exponent: float) -> None:
     if not (isfinite(exponent) and 0 <= exponent <= MAX_EXPONENT):
         raise InputError(f"a Zipf exponent cannot be {exponent:g}: choose from 0 to {MAX_EXPONENT}")
+
+
+def zipf_weights(files: int, exponent: float) -> list[float]:
+    """File n is requested in proportion to 1/n^exponent."""
+    check_exponent(exponent)
     return [n**-exponent for n in range(1, files + 1)]
 
 
