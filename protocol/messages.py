@@ -104,6 +104,7 @@ class Done(Model):
 
 class Welcome(Model):
     type: Literal["welcome"] = "welcome"
+    invitations: Count = 0  # as in Waiting
 
 
 class Waiting(Model):

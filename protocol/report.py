@@ -91,4 +91,5 @@ class Status(Report):
     forecast: Forecast | None = None
     symbol_bytes: int = 0  # in a whole stripe
     fingerprint: str = ""  # of the library and the scheme
+    room: str = ""  # new with each start and each change of scheme, after which rounds may renumber
     invitations: int = 0

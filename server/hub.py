@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import secrets
 from collections.abc import AsyncIterator, Callable
 
 from ..coding.demands import covering_demand
@@ -43,7 +44,7 @@ class Hub:
     ) -> None:
         self.library, self.room, self.settings = library, room, settings
         self._journal, self._on_round = journal, on_round
-        self._transmitter = transmitter
+        self._transmitter, self._room_id = transmitter, secrets.token_hex(8)
         self._loop = asyncio.get_running_loop()
         self.now = self._loop.time
         self._peers: dict[int, Peer] = {}
@@ -56,7 +57,7 @@ class Hub:
         self._for_rounds = Encoder(library, room.scheme, room.manifest.striping)
 
     def status(self, since: int = 1) -> Status:
-        return describe(self.room, self.settings, since)
+        return describe(self.room, self._room_id, self.settings, since)
 
     def claim(self, claim: Claim) -> Grant:
         room = self.room

@@ -107,7 +107,7 @@ class Room:
         round = self.round_of(seat.user)
         if round and round.report.number == hello.unreported:
             self._actions.append(round.settle(seat.user, True, now))
-        self._actions += [Store(seat.record), Send(seat.user, Welcome())]
+        self._actions += [Store(seat.record), Send(user, Welcome(invitations=self.invitations))]
 
     def check_fingerprint(self, fingerprint: str) -> None:
         if fingerprint != self.fingerprint:

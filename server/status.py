@@ -13,7 +13,7 @@ from .settings import Settings
 _version = cache(version)
 
 
-def describe(room: Room, settings: Settings, since: int) -> Status:
+def describe(room: Room, room_id: str, settings: Settings, since: int) -> Status:
     manifest = room.manifest
     return Status(
         version=_version("codedcache"),
@@ -35,6 +35,7 @@ def describe(room: Room, settings: Settings, since: int) -> Status:
         forecast=_forecast(room.scheme, [seat.want.file for seat in room.seats if seat.want]),
         symbol_bytes=manifest.symbol_bytes,
         fingerprint=room.fingerprint,
+        room=room_id,
         invitations=room.invitations,
     )
 

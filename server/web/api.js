@@ -23,6 +23,20 @@ export const ask = async (path, options) => (await request(path, options)).json(
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 export const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
 
+/** Loads and draws once for each name. A lost answer is asked for again, and a late one is dropped. */
+export function loader() {
+  let wanted;
+  return async (name, load, draw) => {
+    if (name === wanted?.name) return;
+    const mine = (wanted = { name });
+    const answer = await load().catch((error) => {
+      if (mine === wanted && !(error instanceof Refusal)) wanted = null;
+      throw error;
+    });
+    if (mine === wanted) draw(answer);
+  };
+}
+
 /** Notes that outlive a reload. Where a browser forbids storage, they last as long as the page. */
 export function remembered(name) {
   let notes = { format: 1 };

@@ -125,17 +125,22 @@ export class Client {
         throw new Refusal(message);
       case "welcome":
         this.#unreported = undefined;
+        this.#hearCall(message);
         if (this.notes.want) this.#send({ type: "want", file: this.notes.want, stripe: this.download?.stripe ?? 0 });
         return this.#set({ trouble: null, phase: this.phase !== "prefetching" ? this.phase : this.notes.want ? "waiting" : "choosing" });
       case "waiting":
-        if (message.invitations > this.#invitations && this.phase === "done") this.phase = "choosing";
-        this.#invitations = message.invitations;
+        this.#hearCall(message);
         return this.#set({ awaited: message.awaited });
       case "start":
         return this.#start(message, await ask("api/v1/program", { token: this.notes.token, signal }));
       case "receipt":
         this.#unreported = undefined;
     }
+  }
+
+  #hearCall({ invitations }) {
+    if (invitations > this.#invitations && this.phase === "done") this.phase = "choosing";
+    this.#invitations = invitations;
   }
 
   #start(start, program) {

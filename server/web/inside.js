@@ -1,6 +1,6 @@
 // One user's cache and the broadcast, with the symbols lit that XOR to a chosen segment.
 
-import { ask } from "./api.js";
+import { ask, loader } from "./api.js";
 import { $, ORIGINS, WAYS, count, fill, h, letter, math, origin, plain, xor } from "./dom.js";
 
 const ACROSS = 12;
@@ -8,6 +8,7 @@ const ACROSS = 12;
 export class Inside {
   user = 1;
   segment = null; // the server picks one
+  #load = loader();
 
   constructor(page) {
     this.page = page;
@@ -29,16 +30,14 @@ export class Inside {
     this.page.attempt(() => this.show());
   }
 
-  async show() {
+  show() {
     const { round, status } = this.page;
     if (this.fingerprint !== status.fingerprint) Object.assign(this, { fingerprint: status.fingerprint, user: Math.min(this.user, status.users), segment: null });
     const path = `page/rounds/${round.number}/users/${this.user}${this.segment === null ? "" : `?segment=${this.segment}`}`;
-    const name = status.fingerprint + path;
-    if (name === this.name) return;
-    this.name = name;
-    const detail = await ask(path);
-    if (name !== this.name) return;
+    return this.#load(status.room + path, () => ask(path), (detail) => this.#draw(detail, round, status));
+  }
 
+  #draw(detail, round, status) {
     const option = ({ user, nickname }) => h("option", { value: user }, `${user} · ${nickname || "User"} wants ${letter(round.demand[user - 1])}`);
     fill($("user"), status.seats.map(option));
     $("user").value = this.user;

@@ -32,13 +32,12 @@ export class Player {
 
   async show() {
     const { round, status } = this.page;
-    const name = `${status.fingerprint}/${round.number}`;
+    const name = `${status.room}/${round.number}`;
     if (this.loading || (name === this.name && this.complete)) return;
     this.loading = true;
     try {
       if (name !== this.name) {
-        this.playing = false;
-        this.marks = [];
+        Object.assign(this, { name: null, playing: false, complete: false, marks: [] });
         fill($("receivers"), h("li", "Tracing the programs that ran…"));
         this.#build(await ask(`page/rounds/${round.number}`), round, status);
         this.name = name;

@@ -1,6 +1,6 @@
 // Counted bytes beside the theorem, and every round as a point on the memory–rate plot.
 
-import { ask } from "./api.js";
+import { ask, loader } from "./api.js";
 import { $, count, fill, h, letter, list, size, value } from "./dom.js";
 
 const STYLES = {
@@ -11,16 +11,18 @@ const STYLES = {
   uncoded: ["#6b7280", "1 4"],
 };
 const PLOT = { width: 720, height: 500, left: 62, right: 22, top: 20, bottom: 58 };
+const load = loader();
 let drawn;
 
-export async function showResults({ status, round, rounds }) {
-  const present = JSON.stringify([status.fingerprint, round, rounds.filter((one) => one.finished).length]);
-  if (present === drawn) return;
-  drawn = present;
-  fill($("measured"), round ? [theorem(status, round), costs(status, round)] : h("p", "No round has run under this scheme yet."));
-  const [curves, { reports }] = await Promise.all([ask("page/curves"), ask("api/v1/rounds.json")]);
-  const earlier = reports.length > 1 && h("small", `The curves are for K = ${status.users}. Hollow points ran under earlier settings.`);
-  fill($("plot"), plot(status, curves, reports), earlier);
+export function showResults({ status, round, rounds }) {
+  const measured = JSON.stringify([status.room, round]);
+  if (measured !== drawn) fill($("measured"), round ? [theorem(status, round), costs(status, round)] : h("p", "No round has run under this scheme yet."));
+  drawn = measured;
+  const plotted = `${status.room}/${rounds.filter((one) => one.finished).length}`;
+  return load(plotted, () => Promise.all([ask("page/curves"), ask("api/v1/rounds.json")]), ([curves, { reports }]) => {
+    const earlier = reports.length > 1 && h("small", `The curves are for K = ${status.users}. Hollow points ran under earlier settings.`);
+    fill($("plot"), plot(status, curves, reports), earlier);
+  });
 }
 
 function theorem({ memory, padded_file_bytes: F, cache_bytes }, round) {

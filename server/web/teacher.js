@@ -80,19 +80,16 @@ async function greet() {
   showInvitation(page.welcome);
 }
 
+/** Anything may have happened since the last look, so the view follows from how things stand now. */
 async function follow() {
-  const before = page.status, known = page.rounds.length;
-  const since = page.rounds.find((round) => !round.finished)?.number ?? Math.max(1, known);
+  const newest = () => `${page.status.fingerprint}/${page.rounds.length}/${page.rounds.at(-1)?.demand}`;
+  const before = page.status && newest();
+  let since = page.rounds.find((round) => !round.finished)?.number ?? Math.max(1, page.rounds.length);
   let status = await ask(`api/v1/status?since=${since}`);
-  if (before && (status.fingerprint !== before.fingerprint || (known && !status.rounds.length))) {
-    status = await ask("api/v1/status");
-    Object.assign(page, { rounds: status.rounds, round: null, view: "lobby" });
-  } else {
-    page.rounds = [...page.rounds.slice(0, since - 1), ...status.rounds];
-    if (page.rounds.length > known && before) Object.assign(page, { round: null, view: "round" });
-  }
+  if (since > 1 && status.room !== page.status.room) [since, status] = [1, await ask("api/v1/status")];
+  Object.assign(page, { status, rounds: [...page.rounds.slice(0, since - 1), ...status.rounds] });
+  if (before && before !== newest()) Object.assign(page, { round: null, view: page.rounds.length ? "round" : "lobby" });
   page.round = page.rounds[(page.round?.number ?? page.rounds.length) - 1];
-  page.status = status;
   render();
 }
 

@@ -12,35 +12,10 @@ from playwright.async_api import expect
 
 from codedcache.coding import FullyDemanded
 from codedcache.coding.anatomy import Anatomy
-from support.browser import HOST, PHONE, visitors
-from support.cluster import ended, eventually, free_port
+from support.browser import PHONE, press, saved, serve
+from support.cluster import ended, eventually
 
 MARKUP = "<img src=x onerror=f()>"
-
-
-@pytest.fixture
-async def room(cluster):
-    async with visitors(cluster) as room:
-        yield room
-    assert room.errors == []
-
-
-async def serve(cluster, *options, **more):
-    port = free_port()
-    await cluster.serve(f"--public-url=http://{HOST}:{port}", *options, port=port, **more)
-
-
-async def saved(student):
-    await expect(student.get_by_text("SHA-256 matches")).to_be_visible()
-    async with student.expect_download() as download:
-        await student.get_by_role("link", name="Save").click()
-    return Path(await (await download.value).path()).read_bytes()
-
-
-async def press(page, name):
-    """By keyboard."""
-    await expect(button := page.get_by_role("button", name=name).first).to_be_enabled()
-    await button.press("Enter")
 
 
 async def test_browsers_and_python_share_a_round_through_a_reload(cluster, room):

@@ -1,9 +1,11 @@
 """Chromium on the pages, under a host name that is not a secure context."""
 
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 from playwright.async_api import async_playwright, expect
 
+from .cluster import free_port
 from .tools import find_tool
 
 HOST = "classroom.test"
@@ -52,3 +54,21 @@ async def visitors(cluster):
         browser = await playwright.chromium.launch(executable_path=program, args=FLAGS)
         yield Visitors(browser, cluster)
         await browser.close()
+
+
+async def serve(cluster, *options, port=None, **more):
+    port = port or free_port()
+    await cluster.serve(f"--public-url=http://{HOST}:{port}", *options, port=port, **more)
+
+
+async def saved(student):
+    await expect(student.get_by_text("SHA-256 matches")).to_be_visible()
+    async with student.expect_download() as download:
+        await student.get_by_role("link", name="Save").click()
+    return Path(await (await download.value).path()).read_bytes()
+
+
+async def press(page, name):
+    """By keyboard."""
+    await expect(button := page.get_by_role("button", name=name).first).to_be_enabled()
+    await button.press("Enter")
