@@ -9,6 +9,7 @@ import pytest
 from playwright.async_api import expect
 
 from codedcache.client import Client
+from codedcache.client.control import steer
 from support.browser import press, saved, serve
 
 
@@ -23,16 +24,13 @@ async def teacher(cluster, room):
     return page
 
 
-async def steer(cluster, action, **body):
+async def change(cluster, users):
     token = cluster.addresses["teacher_link"].rpartition("=")[2]
+    body = {"scheme": "yma", "users": users, "parameters": {"t": "1"}}
     async with httpx.AsyncClient(base_url=cluster.url, trust_env=False) as http:
         headers = {"Authorization": f"Bearer {token}"}
-        answer = await http.post(f"/api/v1/teacher/{action}", headers=headers, json=body)
+        answer = await http.post("/api/v1/teacher/scheme", headers=headers, json=body)
         assert answer.status_code == 204, answer.text
-
-
-async def change(cluster, users):
-    await steer(cluster, "scheme", scheme="yma", users=users, parameters={"t": "1"})
 
 
 async def run_round(cluster, *demand):
@@ -150,5 +148,5 @@ async def test_a_phone_hears_a_call_that_comes_before_its_first_heartbeat(cluste
     await ada.reload()
     await press(ada, "a.bin")
     assert await saved(ada) == cluster.files[0]
-    await steer(cluster, "next")
+    await steer(cluster.addresses["teacher_link"], "next")
     await expect(ada.get_by_text("Which file")).to_be_visible()
